@@ -1,0 +1,31 @@
+const { exports: entryPoints } = require('./package.json');
+
+// Tests that import the package by name get its source, so they share one copy with the rest.
+const moduleNameMapper = Object.fromEntries(
+  Object.entries(entryPoints).map(([subpath, file]) => [
+    `^supergraph-authz${subpath.slice(1)}$`,
+    file.replace('./dist', '<rootDir>').replace(/\.js$/, '.ts'),
+  ]),
+);
+
+module.exports = {
+  testMatch: ['**/*.test.ts'],
+  modulePathIgnorePatterns: ['<rootDir>/dist'],
+  moduleNameMapper,
+  testTimeout: 30_000,
+  transform: {
+    '\\.ts$': [
+      'ts-jest',
+      {
+        tsconfig: {
+          target: 'es2022',
+          module: 'commonjs',
+          isolatedModules: true,
+          experimentalDecorators: true,
+          emitDecoratorMetadata: true,
+          useDefineForClassFields: false,
+        },
+      },
+    ],
+  },
+};
