@@ -1,0 +1,149 @@
+import { Kind, parse, parseConstValue, print, visit } from 'graphql';
+import type { ASTNode, ConstDirectiveNode, DefinitionNode, DocumentNode } from 'graphql';
+import { AUTHZ_IDENTITY, AUTHZ_VERSION, FEDERATION_IDENTITY, printAuthzSpec } from './authzSpec';
+import { argumentValue, findLink, schemaDirectives } from './findLink';
+import type { Link } from './findLink';
+import { refuse } from './refuse';
+
+export interface SubgraphWithHeader {
+  readonly document: DocumentNode;
+  readonly federation: Link;
+  readonly authz: Link;
+}
+
+/** Adds whichever of the link, `@composeDirective` and the definitions the document lacks. */
+export function addAuthzHeader(original: DocumentNode): SubgraphWithHeader {
+  let document = original;
+
+  let federation = federationLink(document);
+  if (!federation.imports('@composeDirective')) {
+    // Importing it would take away the namespaced name from a schema that relies on that.
+    if (!mentionsDirective(document, federation.localName('@composeDirective'))) {
+      document = addImport(document, federation.node, '@composeDirective');
+      federation = federationLink(document);
+    }
+  }
+
+  let authz = findLink(document, AUTHZ_IDENTITY);
+  if (!authz) {
+    const link = federation.node.name.value;
+    const url = `${AUTHZ_IDENTITY}/${AUTHZ_VERSION}`;
+    document = extendSchema(document, `@${link}(url: "${url}", import: ["@authz"])`);
+    authz = findLink(document, AUTHZ_IDENTITY);
+  }
+  if (authz?.version !== AUTHZ_VERSION) {
+    refuse([`The schema links ${AUTHZ_IDENTITY}/${authz?.version}. Link ${AUTHZ_VERSION}.`]);
+  }
+
+  const compose = federation.localName('@composeDirective');
+  const name = `@${authz.localName('@authz')}`;
+  const isComposed = schemaDirectives(document).some(
+    (node) => node.name.value === compose && argumentValue(node, 'name') === name,
+  );
+  if (!isComposed) document = extendSchema(document, `@${compose}(name: "${name}")`);
+
+  return { document: append(document, missingDefinitions(document, authz)), federation, authz };
+}
+
+function federationLink(document: DocumentNode): Link {
+  const link = findLink(document, FEDERATION_IDENTITY);
+  if (!link) {
+    // Not added for the user: the link changes what the rest of a federation 1 schema means.
+    refuse([
+      '@authz needs federation 2.1 or later, and a schema with no federation @link is federation 1. ' +
+        `Add: extend schema @link(url: "${FEDERATION_IDENTITY}/v2.9", import: ["@key"])`,
+    ]);
+  }
+  const [major = 0, minor = 0] = /^v(\d+)\.(\d+)$/.exec(link.version)?.slice(1).map(Number) ?? [];
+  if (major < 2 || (major === 2 && minor < 1)) {
+    refuse([
+      `@authz needs federation 2.1 or later, for @composeDirective, and the schema links ${link.version}. ` +
+        'Raise the version in its @link.',
+    ]);
+  }
+  return link;
+}
+
+function mentionsDirective(document: DocumentNode, name: string): boolean {
+  const definitions = document.definitions.filter((n) => n.kind === Kind.DIRECTIVE_DEFINITION);
+  return [...schemaDirectives(document), ...definitions].some((node) => node.name.value === name);
+}
+
+function addImport(
+  document: DocumentNode,
+  link: ConstDirectiveNode,
+  element: string,
+): DocumentNode {
+  const given = link.arguments?.find((node) => node.name.value === 'import');
+  const list = given?.value.kind === Kind.LIST ? given.value.values : given ? [given.value] : [];
+  const values = [
+    ...list.filter(({ kind }) => kind !== Kind.NULL),
+    parseConstValue(`"${element}"`),
+  ];
+  const replacement: ConstDirectiveNode = {
+    ...link,
+    arguments: [
+      ...(link.arguments ?? []).filter((node) => node !== given),
+      {
+        kind: Kind.ARGUMENT,
+        name: { kind: Kind.NAME, value: 'import' },
+        value: { kind: Kind.LIST, values },
+      },
+    ],
+  };
+  return visit(document, { Directive: (node) => (node === link ? replacement : false) });
+}
+
+function extendSchema(document: DocumentNode, directive: string): DocumentNode {
+  return append(document, parse(`extend schema ${directive}`).definitions);
+}
+
+/** The result has no `loc`: some tools prefer its source text, which lacks the additions. */
+function append(document: DocumentNode, definitions: readonly DefinitionNode[]): DocumentNode {
+  return { kind: Kind.DOCUMENT, definitions: [...document.definitions, ...definitions] };
+}
+
+/**
+ * The supergraph takes its definition from one subgraph alone, so a pasted one that differs
+ * (not repeatable, say) would lose other subgraphs' rules as well.
+ */
+function missingDefinitions(document: DocumentNode, authz: Link): DefinitionNode[] {
+  const missing: DefinitionNode[] = [];
+  const problems: string[] = [];
+  for (const expected of parse(printAuthzSpec(authz.localName)).definitions) {
+    const name = definedName(expected);
+    const pasted = document.definitions.filter((node) => definedName(node) === name);
+    if (pasted.length === 0) missing.push(expected);
+    else if (pasted.map(printCanonical).join() !== printCanonical(expected)) {
+      problems.push(
+        `${name} is not defined once and as the authz spec defines it. Remove it, or write:\n${print(expected)}`,
+      );
+    }
+  }
+  if (problems.length > 0) refuse(problems);
+  return missing;
+}
+
+function definedName(node: DefinitionNode): string | undefined {
+  if (node.kind === Kind.DIRECTIVE_DEFINITION) return `@${node.name.value}`;
+  return 'name' in node ? node.name?.value : undefined;
+}
+
+/** Prints a definition so that descriptions and order make no difference. */
+function printCanonical(definition: DefinitionNode): string {
+  const sort = (nodes: readonly ASTNode[] = []): ASTNode[] =>
+    nodes.toSorted((a, b) => print(a).localeCompare(print(b)));
+  return print(
+    visit(definition, {
+      StringValue: (_node, key) => (key === 'description' ? null : undefined),
+      InputObjectTypeDefinition: { leave: (node) => ({ ...node, fields: sort(node.fields) }) },
+      DirectiveDefinition: {
+        leave: (node) => ({
+          ...node,
+          arguments: sort(node.arguments),
+          locations: sort(node.locations),
+        }),
+      },
+    }),
+  );
+}

@@ -1,0 +1,83 @@
+import { Kind, visit } from 'graphql';
+import type { ASTNode, DirectiveNode } from 'graphql';
+import type { SubgraphWithHeader } from './addAuthzHeader';
+import { checkArguments } from './checkArguments';
+
+const GUARDABLE = new Set<Kind>([
+  Kind.OBJECT_TYPE_DEFINITION,
+  Kind.OBJECT_TYPE_EXTENSION,
+  Kind.INTERFACE_TYPE_DEFINITION,
+  Kind.INTERFACE_TYPE_EXTENSION,
+  Kind.FIELD_DEFINITION,
+  Kind.INPUT_VALUE_DEFINITION,
+]);
+const FEDERATION_ELEMENTS = new Set(['_entities', '_service', '_Service']);
+
+/** Lists each `@authz` that is malformed, or that would not arrive in the supergraph. */
+export function checkAnnotations(
+  subgraph: SubgraphWithHeader,
+  known?: ReadonlySet<string>,
+): string[] {
+  const name = subgraph.authz.localName('@authz');
+  const checkPlacement = placementChecker(subgraph);
+  const problems: string[] = [];
+  visit(subgraph.document, {
+    Directive(directive, _key, _parent, _path, ancestors) {
+      if (directive.name.value !== name) return;
+      const owners = ancestors.filter((node): node is ASTNode => 'kind' in node).slice(1);
+      const found = [checkPlacement(owners) ?? [], checkArguments(directive, known)].flat();
+      problems.push(...found.map((problem) => `@${name} on ${coordinate(owners)}: ${problem}`));
+    },
+  });
+  return problems;
+}
+
+/** `owners` runs from the top-level definition down to the element that has the directive. */
+function placementChecker({
+  document,
+  federation,
+}: SubgraphWithHeader): (owners: ASTNode[]) => string | undefined {
+  const has = (node: ASTNode | undefined, element: string): boolean =>
+    directivesOf(node).some(({ name }) => name.value === federation.localName(element));
+  // On any one block of a type, @external covers the fields of all its blocks.
+  const externalTypes = new Set(
+    document.definitions.filter((n) => has(n, '@external')).map(nameOf),
+  );
+
+  return (owners) => {
+    const [type, field, argument] = owners;
+    const target = argument ?? field ?? type;
+    if (
+      !type ||
+      !target ||
+      type.kind === Kind.DIRECTIVE_DEFINITION ||
+      !GUARDABLE.has(target.kind)
+    ) {
+      return 'rules go on object types, interfaces, their fields and arguments, and input fields.';
+    }
+    if (owners.some((node) => FEDERATION_ELEMENTS.has(nameOf(node)))) {
+      return "composition leaves out federation's own fields, and their rules. Guard the entity types.";
+    }
+    if (field && (has(field, '@external') || externalTypes.has(nameOf(type)))) {
+      return 'composition drops the rules of an @external field. Put them in the subgraph that resolves it.';
+    }
+    if (has(argument, '@fromContext')) {
+      return 'composition leaves out a @fromContext argument, and its rules. Guard the field.';
+    }
+    return undefined;
+  };
+}
+
+function coordinate([type, field, argument]: ASTNode[]): string {
+  if (type?.kind === Kind.DIRECTIVE_DEFINITION) return `@${nameOf(type)}(${nameOf(field)}:)`;
+  const member = field ? `.${nameOf(field)}` : '';
+  return nameOf(type) + member + (argument ? `(${nameOf(argument)}:)` : '');
+}
+
+function nameOf(node: ASTNode | undefined): string {
+  return node && 'name' in node && node.name ? node.name.value : 'the schema';
+}
+
+function directivesOf(node: ASTNode | undefined): readonly DirectiveNode[] {
+  return node && 'directives' in node ? (node.directives ?? []) : [];
+}

@@ -1,0 +1,56 @@
+import { Kind, print } from 'graphql';
+import type { ArgumentNode, DirectiveNode, ObjectFieldNode, ValueNode } from 'graphql';
+
+type Check = (value: ValueNode) => string[];
+
+/** What is wrong with the arguments of one `@authz`. Names are checked if `known` is given. */
+export function checkArguments(directive: DirectiveNode, known?: ReadonlySet<string>): string[] {
+  const rule: Check = (value) => {
+    if ((value.kind !== Kind.ENUM && value.kind !== Kind.STRING) || value.value === '') {
+      return [`${print(value)} is not a rule name.`];
+    }
+    if (!known || known.has(value.value)) return [];
+    const names = [...known].join(', ') || 'none';
+    return [`unknown rule ${JSON.stringify(value.value)}. Known rules: ${names}.`];
+  };
+  const rules = listOf(rule);
+  const composite = objectOf({ and: rules, or: rules, not: rules });
+  const deep = listOf((value) => objectOf({ id: rule, and: deep, or: deep, not: deep })(value));
+
+  return checkEntries(directive.arguments ?? [], {
+    rules,
+    compositeRules: listOf(composite),
+    deepCompositeRules: deep,
+  });
+}
+
+/** As everywhere in GraphQL, one value stands for a list of one. */
+function listOf(item: Check): Check {
+  return (value) => {
+    if (value.kind !== Kind.LIST) return item(value);
+    return value.values.length > 0 ? value.values.flatMap(item) : ['an empty list names no rule.'];
+  };
+}
+
+function objectOf(shape: Record<string, Check>): Check {
+  return (value) =>
+    value.kind === Kind.OBJECT
+      ? checkEntries(value.fields, shape)
+      : [`${print(value)} should be an object with any of ${Object.keys(shape).join(', ')}.`];
+}
+
+function checkEntries(
+  entries: readonly (ArgumentNode | ObjectFieldNode)[],
+  shape: Record<string, Check>,
+): string[] {
+  const keys = Object.keys(shape).join(', ');
+  if (entries.length === 0) return [`no rule is named. Give one of ${keys}.`];
+  return entries.flatMap(({ name: { value: key }, value }, index) => {
+    const check = Object.hasOwn(shape, key) ? shape[key] : undefined;
+    if (!check) return [`unknown key "${key}". Give one of ${keys}.`];
+    if (entries.findIndex(({ name }) => name.value === key) < index) {
+      return [`"${key}" is given twice, and composition would keep only the last.`];
+    }
+    return check(value);
+  });
+}
