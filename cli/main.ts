@@ -1,9 +1,12 @@
 #!/usr/bin/env node
 import { Command } from 'commander';
+import { composeCommand } from './commands/compose';
 
 const program = new Command('supergraph-authz')
   .description('Authorization for Apollo Federation')
   .showHelpAfterError('(add --help for usage)');
+
+program.addCommand(composeCommand());
 
 program.parseAsync().catch((error: unknown) => {
   console.error(`error: ${error instanceof Error ? error.message : String(error)}`);

@@ -1,0 +1,73 @@
+import { Kind, visit } from 'graphql';
+import type {
+  ASTNode,
+  ArgumentNode,
+  DirectiveNode,
+  DocumentNode,
+  ObjectFieldNode,
+  ValueNode,
+} from 'graphql';
+import { findAuthzLink } from './findAuthzLink';
+
+export interface RuleUse {
+  /** As the supergraph names it: `Post`, `Post.title` or `Query.post(id:)`. */
+  coordinate: string;
+  /** The arguments, in a form that is equal wherever they mean the same. */
+  meaning: string;
+  node: DirectiveNode;
+  /** The type, field and argument that it sits in, outermost first. */
+  owners: NamedNode[];
+}
+
+type NamedNode = Extract<ASTNode, { name: unknown }>;
+
+const ROOT_NAMES = { query: 'Query', mutation: 'Mutation', subscription: 'Subscription' };
+
+/** Lists each application of the authz directive in a subgraph or a supergraph. */
+export function listRuleUses(document: DocumentNode): RuleUse[] {
+  const directiveName = findAuthzLink(document)?.name ?? 'authz';
+  const roots = rootNames(document);
+  const uses: RuleUse[] = [];
+  visit(document, {
+    Directive(node, _key, _parent, _path, ancestors) {
+      if (node.name.value !== directiveName) return;
+      const owners = ancestors.filter((ancestor): ancestor is NamedNode => 'name' in ancestor);
+      const [type = 'schema', field, argument] = owners.map((owner) => owner.name.value);
+      const coordinate =
+        (roots.get(type) ?? type) + (field ? `.${field}` : '') + (argument ? `(${argument}:)` : '');
+      uses.push({ coordinate, meaning: describeFields(node.arguments ?? []), node, owners });
+    },
+  });
+  return uses;
+}
+
+// Composition gives the root types their default names.
+function rootNames(document: DocumentNode): Map<string, string> {
+  const names = new Map<string, string>();
+  visit(document, {
+    OperationTypeDefinition: ({ operation, type }) =>
+      void names.set(type.name.value, ROOT_NAMES[operation]),
+  });
+  return names;
+}
+
+function describeFields(fields: readonly (ArgumentNode | ObjectFieldNode)[]): string {
+  const described = fields
+    .filter(({ value }) => value.kind !== Kind.NULL)
+    .map(({ name, value }) => `${name.value}:${describeValue(value)}`);
+  return `{${described.sort().join()}}`;
+}
+
+// Bare names equal quoted ones, and a list of one equals its item.
+function describeValue(value: ValueNode): string {
+  switch (value.kind) {
+    case Kind.OBJECT:
+      return describeFields(value.fields);
+    case Kind.LIST: {
+      const items = value.values.map(describeValue).join();
+      return value.values.length === 1 ? items : `[${items}]`;
+    }
+    default:
+      return 'value' in value ? JSON.stringify(value.value) : 'null';
+  }
+}

@@ -1,0 +1,103 @@
+import { dirname, isAbsolute, join } from 'node:path';
+import { GraphQLError, Kind, Source, concatAST, parse } from 'graphql';
+import type { DefinitionNode, DocumentNode } from 'graphql';
+import { z } from 'zod';
+import { withAuthzTypeDefs } from '../../subgraph-kit';
+import { parseYaml, type Env } from '../files/parseYaml';
+import { readText } from '../files/readText';
+import { messageOf } from '../messageOf';
+import { findAuthzLink } from './findAuthzLink';
+import { introspectSubgraph } from './introspectSubgraph';
+import { listRuleUses } from './listRuleUses';
+import type { Subgraph } from './Subgraph';
+
+const schemaShape = z.union(
+  [
+    z.strictObject({ file: z.string() }),
+    z.strictObject({ sdl: z.string() }),
+    z.strictObject({
+      subgraph_url: z.string(),
+      introspection_headers: z.record(z.string(), z.coerce.string()).optional(),
+    }),
+  ],
+  'give exactly one of `file`, `sdl` and `subgraph_url` (`graphref` needs Rover)',
+);
+
+const configShape = z.strictObject({
+  federation_version: z.coerce
+    .string()
+    .regex(/^(=?v?2|latest-2)/, '@authz needs federation 2')
+    .optional(),
+  subgraphs: z
+    .record(
+      z.string(),
+      z
+        .strictObject({ routing_url: z.string().min(1).optional(), schema: schemaShape })
+        .refine(({ routing_url, schema }) => routing_url ?? 'subgraph_url' in schema, {
+          error: 'add `routing_url`',
+        }),
+      'list the subgraphs by name',
+    )
+    .refine((subgraphs) => Object.keys(subgraphs).length > 0, 'list at least one subgraph'),
+});
+
+/** Reads the subgraphs that a Rover-style supergraph.yaml lists. Its paths are relative to it. */
+export async function loadSubgraphs(path: string, env: Env = process.env): Promise<Subgraph[]> {
+  const config = parseYaml(readText(path), path, configShape, env);
+  return Promise.all(
+    Object.entries(config.value.subgraphs).map(
+      async ([name, { routing_url: url = '', schema }]) => {
+        if ('subgraph_url' in schema) {
+          const file = schema.subgraph_url;
+          const sdl = await introspectSubgraph(name, file, schema.introspection_headers);
+          // What a running subgraph serves is composed as it is, as any other composer would.
+          return parseSubgraph({ name, url: url || file, file, firstLine: 1 }, sdl);
+        }
+        if ('sdl' in schema) {
+          const firstLine = config.lineOf(['subgraphs', name, 'schema', 'sdl']);
+          return addMissingHeader(parseSubgraph({ name, url, file: path, firstLine }, schema.sdl));
+        }
+        const file = isAbsolute(schema.file) ? schema.file : join(dirname(path), schema.file);
+        return addMissingHeader(parseSubgraph({ name, url, file, firstLine: 1 }, readText(file)));
+      },
+    ),
+  );
+}
+
+function parseSubgraph(origin: Omit<Subgraph, 'typeDefs'>, sdl: string): Subgraph {
+  try {
+    return { ...origin, typeDefs: parse(new Source(sdl, origin.name)) };
+  } catch (error) {
+    const line = (error instanceof GraphQLError && error.locations?.[0]?.line) || 1;
+    throw new Error(`${origin.file}:${origin.firstLine + line - 1}: ${messageOf(error)}`, {
+      cause: error,
+    });
+  }
+}
+
+/** The file behind `buildAuthzSubgraphSchema` has no header: the kit adds it when it is served. */
+function addMissingHeader(subgraph: Subgraph): Subgraph {
+  const { typeDefs, file } = subgraph;
+  if (findAuthzLink(typeDefs) || listRuleUses(typeDefs).length === 0) return subgraph;
+
+  // The kit sees only the header, which leaves misplaced rules to findLostRules and its line numbers.
+  const part = (keep: (node: DefinitionNode) => boolean): DocumentNode => ({
+    kind: Kind.DOCUMENT,
+    definitions: typeDefs.definitions.filter(keep),
+  });
+  try {
+    const header = withAuthzTypeDefs(part(isHeader));
+    return { ...subgraph, typeDefs: concatAST([header, part((node) => !isHeader(node))]) };
+  } catch (error) {
+    throw new Error(`${file}: ${messageOf(error)}`, { cause: error });
+  }
+}
+
+function isHeader(node: DefinitionNode): boolean {
+  return (
+    node.kind === Kind.SCHEMA_DEFINITION ||
+    node.kind === Kind.SCHEMA_EXTENSION ||
+    node.kind === Kind.DIRECTIVE_DEFINITION ||
+    (node.name?.value.startsWith('authz__') ?? false)
+  );
+}

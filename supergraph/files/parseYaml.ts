@@ -1,0 +1,70 @@
+import { existsSync } from 'node:fs';
+import { LineCounter, isScalar, parseDocument, visit } from 'yaml';
+import type { z } from 'zod';
+import { messageOf } from '../messageOf';
+import { readText } from './readText';
+
+export type Env = Record<string, string | undefined>;
+
+export interface ParsedYaml<T> {
+  value: T;
+  /** The line on which the text of the scalar at `path` starts. */
+  lineOf: (path: string[]) => number;
+}
+
+/** Parses a router or Rover configuration: expands its `${...}` variables and checks its shape. */
+export function parseYaml<T>(
+  text: string,
+  name: string,
+  shape: z.ZodType<T>,
+  env: Env,
+): ParsedYaml<T> {
+  const lines = new LineCounter();
+  const document = parseDocument(text, { lineCounter: lines, merge: true });
+  const [syntaxError] = document.errors;
+  if (syntaxError) throw new Error(`${name} is not valid YAML: ${syntaxError.message}`);
+
+  visit(document, {
+    Scalar(key, node) {
+      if (key === 'key' || typeof node.value !== 'string') return;
+      try {
+        node.value = expandVariables(node.value, env);
+      } catch (error) {
+        const { line } = lines.linePos(node.range?.[0] ?? 0);
+        throw new Error(`${name}:${line}: ${messageOf(error)}`, { cause: error });
+      }
+    },
+  });
+
+  const result = shape.safeParse(document.toJS() ?? {});
+  if (!result.success) {
+    const problems = result.error.issues.map(
+      ({ path, message }) => `  ${path.join('.') || 'top level'}: ${message}`,
+    );
+    throw new Error([`Cannot use ${name}:`, ...problems].join('\n'));
+  }
+  return {
+    value: result.data,
+    lineOf(path) {
+      const node = document.getIn(path, true);
+      if (!isScalar(node)) return 1;
+      const { line } = lines.linePos(node.range?.[0] ?? 0);
+      return node.type?.startsWith('BLOCK') ? line + 1 : line;
+    },
+  };
+}
+
+function expandVariables(text: string, env: Env): string {
+  return text.replace(/\$\{([^}]*)\}/g, (whole, inner: string) => {
+    const [, source, key = '', fallback] = /^(env|file)\.(.+?)(?::-(.*))?$/s.exec(inner) ?? [];
+    if (!source) throw new Error(`${whole} must be \${env.NAME} or \${file.PATH}.`);
+    if (source === 'file') {
+      return fallback !== undefined && !existsSync(key) ? fallback : readText(key);
+    }
+    const value = env[key] ?? fallback;
+    if (value === undefined) {
+      throw new Error(`${key} is not set. Set it, or write \${env.${key}:-default}.`);
+    }
+    return value;
+  });
+}
