@@ -1,11 +1,13 @@
 #!/usr/bin/env node
 import { Command } from 'commander';
+import { gatewayCommand } from './commands/gateway';
 import { composeCommand } from './commands/compose';
 
 const program = new Command('supergraph-authz')
   .description('Authorization for Apollo Federation')
   .showHelpAfterError('(add --help for usage)');
 
+program.addCommand(gatewayCommand());
 program.addCommand(composeCommand());
 
 program.parseAsync().catch((error: unknown) => {

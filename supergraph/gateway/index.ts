@@ -1,0 +1,2 @@
+export { startGateway } from './startGateway';
+export type { GatewayOptions, RunningGateway } from './startGateway';
