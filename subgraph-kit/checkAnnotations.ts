@@ -2,6 +2,7 @@ import { Kind, visit } from 'graphql';
 import type { ASTNode, DirectiveNode } from 'graphql';
 import type { SubgraphWithHeader } from './addAuthzHeader';
 import { checkArguments } from './checkArguments';
+import { coordinateOf, nameOf, ownersOf } from './coordinateOf';
 
 const GUARDABLE = new Set<Kind>([
   Kind.OBJECT_TYPE_DEFINITION,
@@ -24,9 +25,9 @@ export function checkAnnotations(
   visit(subgraph.document, {
     Directive(directive, _key, _parent, _path, ancestors) {
       if (directive.name.value !== name) return;
-      const owners = ancestors.filter((node): node is ASTNode => 'kind' in node).slice(1);
+      const owners = ownersOf(ancestors);
       const found = [checkPlacement(owners) ?? [], checkArguments(directive, known)].flat();
-      problems.push(...found.map((problem) => `@${name} on ${coordinate(owners)}: ${problem}`));
+      problems.push(...found.map((problem) => `@${name} on ${coordinateOf(owners)}: ${problem}`));
     },
   });
   return problems;
@@ -59,23 +60,13 @@ function placementChecker({
       return "composition leaves out federation's own fields, and their rules. Guard the entity types.";
     }
     if (field && (has(field, '@external') || externalTypes.has(nameOf(type)))) {
-      return 'composition drops the rules of an @external field. Put them in the subgraph that resolves it.';
+      return 'composition can drop the rules of an @external field. Put them in the subgraph that resolves it.';
     }
     if (has(argument, '@fromContext')) {
       return 'composition leaves out a @fromContext argument, and its rules. Guard the field.';
     }
     return undefined;
   };
-}
-
-function coordinate([type, field, argument]: ASTNode[]): string {
-  if (type?.kind === Kind.DIRECTIVE_DEFINITION) return `@${nameOf(type)}(${nameOf(field)}:)`;
-  const member = field ? `.${nameOf(field)}` : '';
-  return nameOf(type) + member + (argument ? `(${nameOf(argument)}:)` : '');
-}
-
-function nameOf(node: ASTNode | undefined): string {
-  return node && 'name' in node && node.name ? node.name.value : 'the schema';
 }
 
 function directivesOf(node: ASTNode | undefined): readonly DirectiveNode[] {

@@ -1,4 +1,8 @@
 export { authzDirectiveTypeDefs } from './authzSpec';
 export { buildAuthzSubgraphSchema } from './buildAuthzSubgraphSchema';
+export { authzExtensions } from './code-first/authzExtensions';
+export type { AuthzArguments } from './code-first/authzExtensions';
+export { toAuthzSubgraphSchema } from './code-first/toAuthzSubgraphSchema';
+export type { CodeFirstSubgraphOptions } from './code-first/toAuthzSubgraphSchema';
 export { withAuthzTypeDefs } from './withAuthzTypeDefs';
 export type { AuthzSubgraphOptions } from './withAuthzTypeDefs';

@@ -9,7 +9,7 @@ export function loadApolloSubgraph(): typeof ApolloSubgraph {
     const { code, message } = cause as NodeJS.ErrnoException;
     if (code !== 'MODULE_NOT_FOUND' || !message.includes("'@apollo/subgraph'")) throw cause;
     throw new Error(
-      'buildAuthzSubgraphSchema needs @apollo/subgraph. Run: npm install @apollo/subgraph@~2.14.0',
+      'Building a subgraph schema needs @apollo/subgraph. Run: npm install @apollo/subgraph@~2.14.0',
       { cause },
     );
   }
