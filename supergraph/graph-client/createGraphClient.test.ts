@@ -7,6 +7,7 @@ import { eventually } from '../__tests__/eventually';
 import { scratch } from '../__tests__/scratch';
 import { serveJson } from '../__tests__/serveJson';
 import { BIG, startLibrary, type Library } from '../__tests__/startLibrary';
+import { composeSupergraph } from '../compose';
 import { writeAtomically } from '../files/writeAtomically';
 
 let library: Library;
@@ -78,6 +79,17 @@ test('waits for the file, follows it, and outlasts a bad one', async () => {
   writeFileSync(supergraph, 'type {');
   await eventually(() => expect(onReloadError.mock.lastCall[0].message).toMatch('Syntax Error'));
   expect(await graph.execute('{ echo }')).toEqual({ echo: null });
+});
+
+test("goes past the router's own authorization directives", async () => {
+  const typeDefs = parse(`
+    extend schema @link(url: "https://specs.apollo.dev/federation/v2.9", import: ["@authenticated", "@policy", "@requiresScopes"])
+    type Query { echo(text: String): String @authenticated @policy(policies: [["P"]]) @requiresScopes(scopes: [["s"]]) }`);
+  const sdl = composeSupergraph([
+    { name: 'a', url: library.shelf.url, file: 'a', firstLine: 1, typeDefs },
+  ]);
+  const graph = connect({ supergraph: join(scratch({ 's.graphql': sdl }), 's.graphql') });
+  expect(await graph.execute('{ echo(text: "x") }')).toEqual({ echo: 'x' });
 });
 
 test('names a missing or senseless option', () => {

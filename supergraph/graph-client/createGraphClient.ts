@@ -10,6 +10,7 @@ import { roundIntegers } from '../runtime/exactJson';
 import { followSupergraph } from '../runtime/followSupergraph';
 import type { FetchContext, SubgraphOptions } from '../runtime/subgraphSource';
 import { GraphClientError } from './GraphClientError';
+import { waiveRouterAuthorization } from './waiveRouterAuthorization';
 
 export interface GraphClientOptions {
   /** The supergraph file, which is watched. A relative path starts at the working directory. */
@@ -60,7 +61,7 @@ export function createGraphClient({
 
   const runner = followSupergraph(
     typeof supergraph === 'string' ? resolve(supergraph) : fileURLToPath(supergraph.href),
-    ({ sdl }) => createRunner(sdl, { urls: subgraphUrls, timeoutMs }),
+    ({ sdl }) => createRunner(waiveRouterAuthorization(sdl), { urls: subgraphUrls, timeoutMs }),
     onReloadError,
   );
   return {
