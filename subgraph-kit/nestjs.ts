@@ -61,10 +61,12 @@ export class AuthzFederationDriver extends ApolloFederationDriver {
     return factory.generateSchema(options, ({ typeDefs, resolvers }) => {
       const document = toDocument(typeDefs);
       const rules = decoratorRules(nestMetadata(injectedClasses(modules)), document);
-      return loadApolloSubgraph().buildSubgraphSchema({
-        typeDefs: attachRules(document, rules, options.authz),
-        resolvers: resolvers as Record<string, never>,
-      });
+      return loadApolloSubgraph().buildSubgraphSchema([
+        {
+          typeDefs: attachRules(document, rules, options.authz),
+          resolvers: resolvers as Record<string, never>,
+        },
+      ]);
     });
   }
 }
