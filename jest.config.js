@@ -1,3 +1,6 @@
+// @apollo/gateway reports usage to Apollo unless this is set before it is constructed.
+process.env.APOLLO_TELEMETRY_DISABLED = 'true';
+
 const { exports: entryPoints } = require('./package.json');
 
 // Tests that import the package by name get its source, so they share one copy with the rest.

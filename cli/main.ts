@@ -2,11 +2,13 @@
 import { Command } from 'commander';
 import { gatewayCommand } from './commands/gateway';
 import { composeCommand } from './commands/compose';
+import { serveCommand } from './commands/serve';
 
 const program = new Command('supergraph-authz')
   .description('Authorization for Apollo Federation')
   .showHelpAfterError('(add --help for usage)');
 
+program.addCommand(serveCommand());
 program.addCommand(gatewayCommand());
 program.addCommand(composeCommand());
 

@@ -1,0 +1,49 @@
+import cluster from 'node:cluster';
+import { Command, InvalidArgumentError, Option } from 'commander';
+import type { ListenOptions } from '../../coprocessor/src/server/serve';
+import type { Service } from '../../coprocessor/src/server/Service';
+import { parsePort } from '../../supergraph/parsePort';
+
+interface ServeOptions extends ListenOptions {
+  readonly config?: string;
+  readonly workers: number;
+}
+
+export function serveCommand(): Command {
+  return new Command('serve')
+    .description('run the coprocessor')
+    .option('-c, --config <file>', 'TypeScript or JavaScript config (default: authz.config.*)')
+    .option('-p, --port <number>', 'port; 0 picks a free one', parsePort, 4010)
+    .option('--host <address>', 'address to listen on', '127.0.0.1')
+    .addOption(new Option('--socket <path>', 'listen on a Unix socket').conflicts(['port', 'host']))
+    .option('--workers <count>', 'number of processes', wholeNumber(1, 256), 1)
+    .option('--drain-seconds <seconds>', 'time for open calls on SIGTERM', wholeNumber(0, 3600), 10)
+    .action(run);
+}
+
+async function run(options: ServeOptions): Promise<void> {
+  const { loadConfig } = await import('../loadConfig.js');
+  const { Service } = await import('../../coprocessor/src/server/Service.js');
+  const { removeStaleSocket, serve } = await import('../../coprocessor/src/server/serve.js');
+  const { serveAsWorker, superviseWorkers } =
+    await import('../../coprocessor/src/server/workers.js');
+  const createService = async (): Promise<Service> => new Service(await loadConfig(options.config));
+  if (cluster.isWorker) return serveAsWorker(createService, options);
+
+  // Also with workers, so that a bad config is reported once and before any is started.
+  const service = await createService();
+  if (options.socket !== undefined) await removeStaleSocket(options.socket);
+  const { workers } = options;
+  if (workers > 1) service.close();
+  const url = await (workers > 1
+    ? superviseWorkers(workers, service.log)
+    : serve(service, options));
+  service.log.info({ url, workers }, 'listening');
+}
+
+function wholeNumber(least: number, most: number): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+    throw new InvalidArgumentError(`It must be a whole number from ${least} to ${most}.`);
+  };
+}

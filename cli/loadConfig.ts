@@ -1,0 +1,47 @@
+import { existsSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { createJiti } from 'jiti';
+import type { AuthzConfig } from '../coprocessor/src/config';
+import { messageOf } from '../coprocessor/src/support/messageOf';
+import { isObject } from '../coprocessor/src/support/objects';
+import { readTextFile } from '../coprocessor/src/support/readTextFile';
+
+const DEFAULT_FILES = ['ts', 'mts', 'cts', 'js', 'mjs', 'cjs'].map((end) => `authz.config.${end}`);
+
+/** The config file to use: the given one, or the first default in the working directory. */
+export function findConfig(given: string | undefined): string {
+  const file = given ?? DEFAULT_FILES.find((name) => existsSync(name));
+  if (file !== undefined) return resolve(file);
+  throw new Error(
+    'There is no authz.config.ts (or .js, .mjs, .cjs) here. Name one with --config, or run ' +
+      '"supergraph-authz init" to write one.',
+  );
+}
+
+/** Runs a TypeScript, ESM or CommonJS config with no build step, and makes its paths absolute. */
+export async function loadConfig(given: string | undefined): Promise<AuthzConfig> {
+  const filename = findConfig(given);
+  const source = readTextFile(filename, 'the config');
+  let exported: unknown;
+  try {
+    const jiti = createJiti(filename, { interopDefault: false });
+    exported = await jiti.evalModule(source, { filename, async: true, forceTranspile: true });
+  } catch (cause) {
+    throw new Error(`The config ${filename} failed to load: ${messageOf(cause)}`, { cause });
+  }
+  const config: unknown = await (isObject(exported) ? (exported.default ?? exported) : exported);
+  if (!isObject(config) || Object.keys(config).length === 0) {
+    throw new Error(`${filename} exports no config. Write: export default defineConfig({ ... })`);
+  }
+
+  const beside = (path: unknown): unknown =>
+    typeof path === 'string' && path !== '' ? resolve(dirname(filename), path) : path;
+  const { supergraph, persistedQueries } = config;
+  return {
+    ...config,
+    supergraph: beside(supergraph),
+    persistedQueries: isObject(persistedQueries)
+      ? { ...persistedQueries, manifest: beside(persistedQueries.manifest) }
+      : persistedQueries,
+  } as AuthzConfig;
+}

@@ -1,0 +1,109 @@
+/* eslint-disable @typescript-eslint/no-explicit-any -- claims are whatever the issuer put there */
+import type { KeyObject } from 'node:crypto';
+import type { ProcessError } from './enforce/wordError';
+import type { OnDeny } from './plan/Plan';
+import type { AuthSchema } from './policy/AuthSchema';
+import type { RulesObject } from './rules/Rule';
+
+export type Claims = Record<string, any>;
+
+/** By lower-case name. Repeated headers are joined with a comma and a space. */
+export type RequestHeaders = Record<string, string | undefined>;
+
+/** The options that the coprocessor and the in-process hosts share. */
+export interface EngineConfig<Rules extends RulesObject = RulesObject> {
+  rules: Rules;
+  authSchema?: AuthSchema;
+  /** The key that holds rules in `authSchema`. Default: `__authz`. */
+  authSchemaKey?: string;
+  /** Default: `reject`. */
+  onDeny?: OnDeny;
+  /** Decide and log, but give the client the unguarded response. */
+  dryRun?: boolean;
+  /** Let a function-form rule pass by returning `undefined`. */
+  allowVoidRules?: boolean;
+  /** The HTTP status of a rejected request. Default: 403. */
+  denyStatus?: number;
+  processError?: ProcessError;
+  /** How long the rules of one stage may take together, `context` included. */
+  ruleTimeoutMs?: number;
+}
+
+export interface JwtConfig {
+  /** Exactly one of `secret`, `publicKey` and `jwksUri`. */
+  secret?: string | Buffer | undefined;
+  publicKey?: string | Buffer | KeyObject | undefined;
+  jwksUri?: string | undefined;
+  algorithms: readonly string[];
+  issuer?: string | readonly string[] | undefined;
+  audience?: string | readonly string[] | undefined;
+  /** In seconds. Default: 0. */
+  clockTolerance?: number;
+  /** Default: `authorization`. In any other header, `Bearer` is optional. */
+  header?: string;
+  /** A cookie to read when the header is absent. */
+  cookie?: string;
+  /** How long a fetched key is trusted. Default: 600. */
+  jwksCacheSeconds?: number;
+  /** Default: 10. */
+  jwksRequestsPerMinute?: number;
+}
+
+export interface Limits {
+  /** One stage payload. */
+  bodyBytes: number;
+  /** One client request, batch or not. */
+  requestBytes: number;
+  jsonDepth: number;
+  jsonValues: number;
+  tokens: number;
+  depth: number;
+  batchSize: number;
+  /** Plans, persisted queries and verified tokens together. */
+  cacheBytes: number;
+}
+
+export interface AuthzConfig<Rules extends RulesObject = RulesObject> extends EngineConfig<Rules> {
+  /** The supergraph file, relative to the config file. It is watched for changes. */
+  supergraph?: string;
+  /** The supergraph's text, in place of a file. */
+  supergraphSdl?: string;
+  /** Take the supergraph from the router's `sdl` payload, for managed federation. */
+  supergraphFromRouter?: boolean;
+
+  jwt?: JwtConfig;
+  /** Take the claims that the router's own JWT authentication verified. */
+  routerClaims?: boolean;
+  /** For opaque tokens. Return claims, nothing for an anonymous caller, or `false` for 401. */
+  authenticate?: (
+    headers: RequestHeaders,
+  ) => Claims | false | null | undefined | Promise<Claims | false | null | undefined>;
+  /** Builds the rules' first argument. Default: `{ user: claims }`. */
+  context?: (caller: { claims: Claims | undefined; headers: RequestHeaders }) => unknown;
+  /** The headers that `context` gets. They travel in the router's context, so no credentials. */
+  contextHeaders?: readonly string[];
+
+  /** Where to resend a GET whose operation has to be rewritten. */
+  routerUrl?: string;
+  persistedQueries?: {
+    /** The router's manifest file, relative to the config file. */
+    manifest: string;
+    /** Set it if the router's safelist has `require_id`. */
+    requireId?: boolean;
+  };
+
+  limits?: Partial<Limits>;
+  /** Raise the alarm when this many promised checks stay unanswered for this long. */
+  responseAlarm?: { checks?: number; seconds?: number };
+  /** Default: `info`. */
+  logLevel?: 'trace' | 'debug' | 'info' | 'warn' | 'error' | 'fatal' | 'silent';
+  /** Where log lines go. Default: standard output. */
+  logDestination?: { write(line: string): unknown };
+}
+
+/** Gives a config file its types. */
+export function defineConfig<Rules extends RulesObject>(
+  config: AuthzConfig<Rules>,
+): AuthzConfig<Rules> {
+  return config;
+}

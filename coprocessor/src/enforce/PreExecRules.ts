@@ -1,0 +1,39 @@
+import { evaluate } from '../rules/evaluate';
+import type { Expression, RuleInstance, Verdict } from '../rules/Expression';
+import { andThen, type MaybePromise } from '../support/maybePromise';
+import type { JsonObject } from '../support/objects';
+import { instantiate, verdictOf, type Outcome, type RuleRunner } from './RuleRunner';
+
+/** Arguments, and what each rule has said about them, by rule id. */
+export interface Call {
+  readonly args: JsonObject;
+  readonly runs: Array<{ instance: RuleInstance; outcome: MaybePromise<Outcome> } | undefined>;
+}
+
+/** Decides the pre-exec part of expressions. A rule runs once for each set of arguments. */
+export class PreExecRules {
+  private readonly withoutArguments: Call = { args: {}, runs: [] };
+
+  constructor(private readonly runner: RuleRunner) {}
+
+  decide(
+    expression: Expression,
+    coordinate: string,
+    call = this.withoutArguments,
+  ): MaybePromise<Verdict> {
+    return evaluate(expression, (leaf) => {
+      const { rule } = leaf;
+      if (rule.phase === 'post') return leaf;
+      let run = call.runs[rule.id];
+      if (!run) {
+        const instance = instantiate(rule, call.args);
+        run = call.runs[rule.id] = {
+          instance,
+          outcome: this.runner.run(rule, instance, call.args),
+        };
+      }
+      const { instance, outcome } = run;
+      return andThen(outcome, (settled) => verdictOf(leaf, instance, settled, coordinate));
+    });
+  }
+}

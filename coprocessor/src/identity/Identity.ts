@@ -1,0 +1,12 @@
+import type { Claims } from '../config';
+import type { MaybePromise } from '../support/maybePromise';
+import type { JsonObject } from '../support/objects';
+
+/** As the router sends them: a list of values for each name. */
+export type RawHeaders = Readonly<JsonObject>;
+
+/** Gives the caller's claims, or `undefined` for an anonymous one. Throws on a bad credential. */
+export type Identify = (
+  headers: RawHeaders,
+  routerContext: Readonly<JsonObject>,
+) => MaybePromise<Claims | undefined>;

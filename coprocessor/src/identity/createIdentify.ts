@@ -1,0 +1,72 @@
+import type { AuthzConfig, Claims } from '../config';
+import { RuleFailure, RuleRunner } from '../enforce/RuleRunner';
+import { UnauthenticatedError, UnauthorizedError } from '../rules/errors';
+import { revive } from '../support/losslessJson';
+import { isObject } from '../support/objects';
+import { findToken } from './findToken';
+import { allHeaders } from './headers';
+import type { Identify } from './Identity';
+import { JwtVerifier } from './JwtVerifier';
+
+const ROUTER_CLAIMS = 'apollo::authentication::jwt_claims';
+const ROUTER_STATUS = 'apollo::authentication::jwt_status';
+
+type IdentityConfig = Pick<AuthzConfig, 'jwt' | 'authenticate' | 'routerClaims'>;
+
+export function createIdentify(
+  config: IdentityConfig,
+  limits: { cacheBytes: number; timeoutMs: number },
+): Identify {
+  const { jwt, authenticate, routerClaims } = config;
+  let own: Identify = () => undefined;
+  if (jwt) {
+    const verifier = new JwtVerifier(jwt, limits.cacheBytes);
+    own = (headers) => {
+      const token = findToken(headers, jwt);
+      return token === undefined ? undefined : verifier.verify(token);
+    };
+  } else if (authenticate) {
+    own = viaHook(authenticate, limits.timeoutMs);
+  }
+  if (!routerClaims) return own;
+
+  return (headers, context) => {
+    const claims = context[ROUTER_CLAIMS];
+    if (isObject(claims)) return revive(claims) as Claims;
+    // With `on_error: Continue` the router lets a bad token through, and says so here.
+    const status = context[ROUTER_STATUS];
+    if (isObject(status) && 'Failure' in status) throw new UnauthenticatedError();
+    return own(headers, context);
+  };
+}
+
+function viaHook(
+  authenticate: NonNullable<AuthzConfig['authenticate']>,
+  timeoutMs: number,
+): Identify {
+  return (headers) => {
+    const runner = new RuleRunner({ context: () => undefined, timeoutMs });
+    let result: unknown;
+    const answer = (async () => authenticate(allHeaders(headers)))().catch((error: unknown) => {
+      if (error instanceof UnauthenticatedError) throw error;
+      if (error instanceof UnauthorizedError) throw new UnauthenticatedError(error.message);
+      throw new RuleFailure('authenticate', error);
+    });
+    return runner.complete(
+      () => runner.after(runner.named('authenticate', answer), (value) => (result = value)),
+      () => toClaims(result),
+    );
+  };
+}
+
+function toClaims(result: unknown): Claims | undefined {
+  if (result == null) return undefined;
+  if (result === false) throw new UnauthenticatedError();
+  try {
+    if (!isObject(result)) throw new TypeError('It must return an object, nothing or false.');
+    // The response stage gets the claims as JSON, and both stages must see the same.
+    return JSON.parse(JSON.stringify(result)) as Claims;
+  } catch (error) {
+    throw new RuleFailure('authenticate', error);
+  }
+}

@@ -1,0 +1,28 @@
+import type { RequestHeaders } from '../config';
+import { setOwn } from '../support/objects';
+import type { RawHeaders } from './Identity';
+
+/** Every value of the header `name`, which must be in lower case. */
+export function headerValues(headers: RawHeaders, name: string): string[] {
+  const values: string[] = [];
+  for (const key of Object.keys(headers)) {
+    if (key.length !== name.length || key.toLowerCase() !== name) continue;
+    for (const value of [headers[key]].flat()) if (typeof value === 'string') values.push(value);
+  }
+  return values;
+}
+
+/** The named headers, one string each, as Node presents them. */
+export function pickHeaders(headers: RawHeaders, names: readonly string[]): RequestHeaders {
+  const picked: RequestHeaders = {};
+  for (const name of names) {
+    const values = headerValues(headers, name);
+    if (values.length > 0) setOwn(picked, name, values.join(name === 'cookie' ? '; ' : ', '));
+  }
+  return picked;
+}
+
+export function allHeaders(headers: RawHeaders): RequestHeaders {
+  const names = Object.keys(headers).map((name) => name.toLowerCase());
+  return pickHeaders(headers, names);
+}

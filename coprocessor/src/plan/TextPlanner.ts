@@ -1,0 +1,84 @@
+import { LRUCache } from 'lru-cache';
+import type { Policy } from '../policy/Policy';
+import { Refusal } from '../support/Refusal';
+import { chooseOperation } from './chooseOperation';
+import { parseDocument, type DocumentLimits } from './parseDocument';
+import type { OnDeny, Plan } from './Plan';
+import { planOperation } from './planOperation';
+import { isolateOperation, rewriteText, undoRewrite } from './rewriteText';
+
+export interface TextPlan {
+  readonly plan: Plan;
+  /** The client's text. */
+  readonly source: string;
+  /** The text to run in its place, if it has to change. */
+  readonly rewritten: string | undefined;
+  readonly bytes: number;
+}
+
+export interface TextPlannerOptions extends DocumentLimits {
+  readonly onDeny: OnDeny;
+  readonly cacheBytes: number;
+}
+
+/** Plans operations that arrive as text, and remembers the most recent within a byte budget. */
+export class TextPlanner {
+  private readonly cache: LRUCache<string, TextPlan>;
+
+  constructor(private readonly options: TextPlannerOptions) {
+    this.cache = new LRUCache({
+      maxSize: options.cacheBytes,
+      sizeCalculation: ({ bytes }, key) => bytes + 2 * key.length,
+    });
+  }
+
+  get cachedBytes(): number {
+    return this.cache.calculatedSize;
+  }
+
+  /** `policyId` must tell `policy` from every other that this planner is given. */
+  plan(policy: Policy, policyId: string, source: string, operationName?: string): TextPlan {
+    const key = `${policyId}${operationName === undefined ? '' : JSON.stringify(operationName)} ${source}`;
+    let planned = this.cache.get(key);
+    if (planned?.plan.policy !== policy) {
+      planned = this.create(policy, source, operationName);
+      this.cache.set(key, planned);
+    }
+    return planned;
+  }
+
+  /** Plans the text that the router is about to run, which may or may not be our rewrite. */
+  recognise(
+    policy: Policy,
+    policyId: string,
+    text: string,
+    operationName?: string,
+  ): { planned: TextPlan; isRewritten: boolean } {
+    const source = undoRewrite(text);
+    const planned = this.plan(policy, policyId, source ?? text, operationName);
+    if (source !== undefined && planned.rewritten !== text) {
+      throw new Refusal(
+        'AUTHZ_REWRITE_NEEDED',
+        'The operation is marked as rewritten, but not as this policy would rewrite it. ' +
+          'Send the original text, and check that all replicas run the same config.',
+      );
+    }
+    return { planned, isRewritten: source !== undefined };
+  }
+
+  private create(policy: Policy, source: string, operationName: string | undefined): TextPlan {
+    const { document, tokens } = parseDocument(source, this.options);
+    const operation = chooseOperation(policy.schema, document, operationName, 'router');
+    const hasOthers = operation.document.definitions.length < document.definitions.length;
+    const own = (): string => (hasOthers ? isolateOperation(source, operation) : source);
+    const plan = planOperation(policy, operation, own, this.options);
+    const rewritten = plan.rewrite && rewriteText(own(), operation, plan.rewrite);
+    const characters = source.length + (rewritten?.length ?? 0);
+    return { plan, source, rewritten, bytes: estimateBytes(plan, tokens) + 2 * characters };
+  }
+}
+
+/** The heap that a plan holds with its syntax tree and cached shapes. The benchmark checks it. */
+export function estimateBytes(plan: Plan, tokens: number): number {
+  return Math.ceil(6000 + 400 * tokens + 1500 * plan.size);
+}

@@ -1,0 +1,118 @@
+import {
+  GraphQLError,
+  Kind,
+  NoFragmentCyclesRule,
+  NoUnusedFragmentsRule,
+  NoUnusedVariablesRule,
+  OverlappingFieldsCanBeMergedRule,
+  specifiedRules,
+  validate,
+  type DocumentNode,
+  type FragmentDefinitionNode,
+  type GraphQLSchema,
+  type OperationDefinitionNode,
+  type SelectionSetNode,
+  type ValidationRule,
+} from 'graphql';
+import { Refusal } from '../support/Refusal';
+import type { Operation } from './Plan';
+
+/** It takes exponential time on nested fragments, and has no bearing on what is guarded. */
+const BOUNDED_RULES = specifiedRules.filter(({ name }) => name !== 'MaxIntrospectionDepthRule');
+
+const RULES = {
+  /** The router checks that fields can merge before it asks for a verdict; the rule is quadratic. */
+  router: BOUNDED_RULES.filter((rule) => rule !== OverlappingFieldsCanBeMergedRule),
+  /** `execute` validates nothing, and would run conflicting fields as one. It ignores leftovers. */
+  executor: BOUNDED_RULES.filter(
+    (rule) => rule !== NoUnusedFragmentsRule && rule !== NoUnusedVariablesRule,
+  ),
+};
+
+export type Executor = keyof typeof RULES;
+
+/** Some rules follow every fragment from every operation. */
+const MAX_OPERATIONS_TIMES_FRAGMENTS = 10_000;
+
+/** Picks the operation that will run and validates it. Throws a `Refusal` with graphql-js's words. */
+export function chooseOperation(
+  schema: GraphQLSchema,
+  document: DocumentNode,
+  operationName: string | undefined,
+  executor: Executor,
+): Operation {
+  const operations = document.definitions.filter((node) => node.kind === Kind.OPERATION_DEFINITION);
+  const allFragments = document.definitions.filter(
+    (node) => node.kind === Kind.FRAGMENT_DEFINITION,
+  );
+  const definition = pick(operations, operationName);
+  if (!schema.getRootType(definition.operation)) {
+    throw invalid(`Schema is not configured to execute ${definition.operation} operation.`);
+  }
+
+  const fragments = reachableFragments(definition, allFragments);
+  const chosen: DocumentNode = {
+    kind: Kind.DOCUMENT,
+    definitions: [definition, ...fragments.values()],
+  };
+  const whole = operations.length * allFragments.length <= MAX_OPERATIONS_TIMES_FRAGMENTS;
+  // Cycles come first: other rules may not end on them.
+  assertValid(schema, whole ? document : chosen, [NoFragmentCyclesRule]);
+  assertValid(schema, whole ? document : chosen, RULES[executor]);
+  return { document: chosen, definition, fragments };
+}
+
+function pick(
+  operations: readonly OperationDefinitionNode[],
+  name: string | undefined,
+): OperationDefinitionNode {
+  if (name === undefined && operations.length > 1) {
+    throw invalid('Must provide operation name if query contains multiple operations.');
+  }
+  const found = operations.find((node) => name === undefined || node.name?.value === name);
+  if (found) return found;
+  throw invalid(
+    name === undefined ? 'Must provide an operation.' : `Unknown operation named "${name}".`,
+  );
+}
+
+function reachableFragments(
+  operation: OperationDefinitionNode,
+  fragments: readonly FragmentDefinitionNode[],
+): Map<string, FragmentDefinitionNode> {
+  const byName = new Map(fragments.map((node) => [node.name.value, node]));
+  const reached = new Map<string, FragmentDefinitionNode>();
+  const queue: SelectionSetNode[] = [operation.selectionSet];
+  for (const { selections } of queue) {
+    for (const node of selections) {
+      if (node.kind !== Kind.FRAGMENT_SPREAD) {
+        if (node.selectionSet) queue.push(node.selectionSet);
+        continue;
+      }
+      const fragment = byName.get(node.name.value);
+      if (!fragment || reached.has(node.name.value)) continue;
+      reached.set(node.name.value, fragment);
+      queue.push(fragment.selectionSet);
+    }
+  }
+  return reached;
+}
+
+function assertValid(
+  schema: GraphQLSchema,
+  document: DocumentNode,
+  rules: readonly ValidationRule[],
+): void {
+  let errors: readonly GraphQLError[];
+  try {
+    errors = validate(schema, document, rules, { maxErrors: 1 });
+  } catch (error) {
+    if (!(error instanceof GraphQLError)) throw error;
+    errors = [error];
+  }
+  if (errors.length > 0) throw Refusal.from('GRAPHQL_VALIDATION_FAILED', errors.slice(0, 1));
+}
+
+function invalid(message: string): Refusal {
+  return Refusal.from('GRAPHQL_VALIDATION_FAILED', [new GraphQLError(message)]);
+}

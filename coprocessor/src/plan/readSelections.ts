@@ -1,0 +1,143 @@
+import {
+  getNamedType,
+  isAbstractType,
+  isCompositeType,
+  isObjectType,
+  Kind,
+  type FieldNode,
+  type GraphQLCompositeType,
+  type GraphQLObjectType,
+  type GraphQLSchema,
+  type SelectionNode,
+  type SelectionSetNode,
+} from 'graphql';
+import { getOrCreate } from '../support/objects';
+import type { Checks, CheckTable, FieldedType } from './CheckTable';
+import { tooDeep } from './parseDocument';
+import type { Check, Condition, FieldSite, FragmentSite, Operation, Selection, Site } from './Plan';
+
+const NO_CHECKS: Checks = { named: undefined, byType: new Map() };
+
+/**
+ * Reads a valid operation into selections. Each selection set is read once for each scope, so the
+ * work grows with the document and not with the tree that its fragments unfold to.
+ */
+export function readSelections(
+  schema: GraphQLSchema,
+  { definition, fragments }: Operation,
+  checks: CheckTable,
+  maxDepth: number,
+): { root: Selection; all: Selection[] } {
+  const all: Selection[] = [];
+  const read = new Map<SelectionSetNode, Map<GraphQLCompositeType, Selection>>();
+
+  function readSet(node: SelectionSetNode, scope: GraphQLCompositeType, depth: number): Selection {
+    if (depth > maxDepth) throw tooDeep(maxDepth);
+    const byScope = getOrCreate(read, node, () => new Map());
+    let selection = byScope.get(scope);
+    if (!selection) {
+      const sites: Site[] = [];
+      let height = 1;
+      for (const child of node.selections) {
+        const site = readSite(child, scope, depth);
+        if (!site) continue;
+        sites.push(site);
+        height = Math.max(height, 1 + (site.child?.height ?? 0));
+      }
+      if (height > maxDepth) throw tooDeep(maxDepth);
+      selection = { node, scope, sites, guardedSites: sites.filter(isGuarded), height };
+      byScope.set(scope, selection);
+      all.push(selection);
+    }
+    return selection;
+  }
+
+  function readSite(
+    node: SelectionNode,
+    scope: GraphQLCompositeType,
+    depth: number,
+  ): Site | undefined {
+    const conditions = readConditions(node);
+    if (!conditions) return undefined;
+    if (node.kind === Kind.FIELD) return readField(node, scope, conditions, depth);
+
+    const fragment = node.kind === Kind.FRAGMENT_SPREAD ? fragments.get(node.name.value)! : node;
+    const typeName = fragment.typeCondition?.name.value ?? scope.name;
+    const type = schema.getType(typeName) as GraphQLCompositeType;
+    // A known object type stays the scope, so its rules are named even through an interface.
+    if (isObjectType(scope) && !matches(schema, type, scope)) return undefined;
+    const inner = isObjectType(scope) ? scope : type;
+    const named = inner === scope ? [] : listOf(checks.forType(inner).named);
+    const child = readSet(fragment.selectionSet, inner, depth + 1);
+    return {
+      kind: 'fragment',
+      node,
+      conditions,
+      named,
+      possible: [],
+      child,
+    } satisfies FragmentSite;
+  }
+
+  function readField(
+    node: FieldNode,
+    scope: GraphQLCompositeType,
+    conditions: Condition[],
+    depth: number,
+  ): FieldSite {
+    const name = node.name.value;
+    const field = name.startsWith('__') ? undefined : (scope as FieldedType).getFields()[name];
+    const type = getNamedType(field?.type);
+    const onField = field ? checks.forField(scope as FieldedType, node) : NO_CHECKS;
+    const onType = isCompositeType(type) ? checks.forType(type) : NO_CHECKS;
+    const named = listOf(onField.named, onType.named);
+    const possible = [...onField.byType.values(), ...onType.byType.values()];
+    return {
+      kind: 'field',
+      node,
+      key: node.alias?.value ?? name,
+      definition: field,
+      conditions,
+      named,
+      possible: possible.filter((check) => !named.includes(check)),
+      fieldChecks: onField.byType,
+      objectChecks: onType.byType,
+      child: isCompositeType(type) ? readSet(node.selectionSet!, type, depth + 1) : undefined,
+    };
+  }
+
+  return {
+    root: readSet(definition.selectionSet, schema.getRootType(definition.operation)!, 1),
+    all,
+  };
+}
+
+export function matches(
+  schema: GraphQLSchema,
+  condition: GraphQLCompositeType,
+  type: GraphQLObjectType,
+): boolean {
+  return condition === type || (isAbstractType(condition) && schema.isSubType(condition, type));
+}
+
+function isGuarded({ named, possible, child }: Site): boolean {
+  return named.length > 0 || possible.length > 0 || Boolean(child?.guardedSites.length);
+}
+
+function listOf(...checks: Array<Check | undefined>): Check[] {
+  return checks.filter((check) => check !== undefined);
+}
+
+/** `undefined` if a literal leaves the selection out. */
+function readConditions(node: SelectionNode): Condition[] | undefined {
+  const conditions: Condition[] = [];
+  for (const directive of node.directives ?? []) {
+    const name = directive.name.value;
+    if (name !== 'skip' && name !== 'include') continue;
+    const includeIf = name === 'include';
+    const value = directive.arguments?.find((arg) => arg.name.value === 'if')?.value;
+    if (value?.kind === Kind.VARIABLE) conditions.push({ variable: value.name.value, includeIf });
+    else if (value?.kind === Kind.BOOLEAN && value.value !== includeIf) return undefined;
+  }
+  return conditions;
+}

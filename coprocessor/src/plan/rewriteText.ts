@@ -1,0 +1,145 @@
+import { print, TokenKind, type ASTNode, type OperationDefinitionNode, type Token } from 'graphql';
+import type { Operation, Rewrite } from './Plan';
+
+/*
+ * The client's text is spliced, not printed again, and a last comment line lists the splices.
+ * From that line any replica recovers the client's text, plans it and compares the result, so a
+ * rewrite is recognised with no shared state and a forged one is not believed.
+ */
+const TRAILER = '\n# supergraph-authz ';
+
+/** At this offset of the rewritten text, this many characters replaced the given text. */
+type Splice = [offset: number, length: number, replaced?: string];
+
+interface Edit {
+  readonly start: number;
+  readonly end: number;
+  readonly text: string;
+}
+
+export function rewriteText(source: string, operation: Operation, rewrite: Rewrite): string {
+  // The sort is stable, and a gate has to close before anything else begins at that offset.
+  const edits = [
+    ...[...rewrite.gateByNode.keys()].map((node) => insert(node.loc!.end, ' }')),
+    ...[...rewrite.gateByNode].map(([node, { variable }]) =>
+      insert(node.loc!.start, ` ... @include(if: $${variable}) { `),
+    ),
+    ...[...rewrite.appended].map(([node, added]) =>
+      insert(node.loc!.end - 1, ` ${[...added].join(' ')} `),
+    ),
+    ...[...rewrite.directives].map(([node, next]) => replace(node, next ? print(next) : ' ')),
+    ...variableEdits(operation.definition, rewrite),
+    insert(source.length, rewrite.fragments.map((fragment) => `\n${fragment}`).join('')),
+  ].sort((a, b) => a.start - b.start);
+
+  const parts: string[] = [];
+  const splices: Splice[] = [];
+  let copied = 0;
+  let shift = 0;
+  for (const { start, end, text } of edits) {
+    if (start === end && text === '') continue;
+    parts.push(source.slice(copied, start), text);
+    const offset = start + shift;
+    splices.push(
+      end > start ? [offset, text.length, source.slice(start, end)] : [offset, text.length],
+    );
+    shift += text.length - (end - start);
+    copied = end;
+  }
+  return [...parts, source.slice(copied), TRAILER, JSON.stringify(splices)].join('');
+}
+
+/** The text that `text` claims to be a rewrite of, or `undefined` if it makes no such claim. */
+export function undoRewrite(text: string): string | undefined {
+  const trailer = readTrailer(text);
+  if (!trailer) return undefined;
+  let source = '';
+  let copied = 0;
+  for (const [offset, length, replaced = ''] of trailer.splices) {
+    source += text.slice(copied, offset) + replaced;
+    copied = offset + length;
+  }
+  return source + text.slice(copied, trailer.start);
+}
+
+/** Where an offset of a rewritten text is in the client's, or `undefined` if we wrote it. */
+export function offsetMapper(text: string): (offset: number) => number | undefined {
+  const splices = readTrailer(text)?.splices ?? [];
+  return (offset) => {
+    let shift = 0;
+    for (const [start, length, replaced = ''] of splices) {
+      if (offset < start) break;
+      if (offset < start + length) return undefined;
+      shift += length - replaced.length;
+    }
+    return offset - shift;
+  };
+}
+
+/** Blanks out the document's other definitions, which our variables would make invalid. */
+export function isolateOperation(source: string, { document }: Operation): string {
+  const kept = document.definitions.map(({ loc }) => loc!).sort((a, b) => a.start - b.start);
+  let isolated = '';
+  for (const { start, end } of kept) {
+    const gap = source.slice(isolated.length, start);
+    isolated += gap.replace(/[^\r\n]+/g, (line) => ' '.repeat(line.length));
+    isolated += source.slice(start, end);
+  }
+  return isolated;
+}
+
+function readTrailer(text: string): { start: number; splices: Splice[] } | undefined {
+  if (!text.endsWith(']]')) return undefined;
+  const start = text.lastIndexOf('\n');
+  if (!text.startsWith(TRAILER, start)) return undefined;
+  let splices: unknown[];
+  try {
+    splices = JSON.parse(text.slice(start + TRAILER.length)) as unknown[];
+  } catch {
+    return undefined;
+  }
+  // Splices must ascend, or a short trailer could unfold to a huge text.
+  let reached = 0;
+  for (const splice of splices) {
+    const [offset, length, replaced = ''] = (Array.isArray(splice) ? splice : []) as unknown[];
+    if (typeof offset !== 'number' || typeof length !== 'number') return undefined;
+    if (offset < reached || length < 0 || typeof replaced !== 'string') return undefined;
+    reached = offset + length;
+  }
+  return { start, splices: splices as Splice[] };
+}
+
+function variableEdits(definition: OperationDefinitionNode, rewrite: Rewrite): Edit[] {
+  const added = rewrite.gates.map(({ variable }) => `$${variable}: Boolean! = true`).join(', ');
+  const own = definition.variableDefinitions ?? [];
+  const [first] = own;
+  if (!first) {
+    if (added === '') return [];
+    const { loc } = definition.directives?.[0] ?? definition.selectionSet;
+    const keyword = definition.loc!.start === loc!.start ? 'query' : '';
+    return [insert(loc!.start, `${keyword}(${added}) `)];
+  }
+  if (added === '' && rewrite.unusedVariables.size === own.length) {
+    const open = nearest(first.loc!.startToken, 'prev', TokenKind.PAREN_L);
+    const close = nearest(own.at(-1)!.loc!.endToken.next!, 'next', TokenKind.PAREN_R);
+    return [{ start: open.start, end: close.end, text: ' ' }];
+  }
+  return [
+    insert(first.loc!.start, added && `${added}, `),
+    ...[...rewrite.unusedVariables].map((node) => replace(node, ' ')),
+  ];
+}
+
+function nearest(from: Token, direction: 'prev' | 'next', kind: TokenKind): Token {
+  let token = from;
+  while (token.kind !== kind) token = token[direction]!;
+  return token;
+}
+
+function insert(offset: number, text: string): Edit {
+  return { start: offset, end: offset, text };
+}
+
+function replace({ loc }: ASTNode, text: string): Edit {
+  return { start: loc!.start, end: loc!.end, text };
+}

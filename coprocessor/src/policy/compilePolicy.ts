@@ -1,0 +1,125 @@
+import { assertValidSchema, getNamedType, isInputObjectType, type GraphQLSchema } from 'graphql';
+import type { CompiledRule } from '../rules/Expression';
+import type { RulesObject } from '../rules/Rule';
+import { RuleSet } from '../rules/RuleSet';
+import { getOrCreate } from '../support/objects';
+import { sha256 } from '../support/sha256';
+import type { AuthSchema } from './AuthSchema';
+import { buildGuards } from './buildGuards';
+import { collectDeclarations } from './collectDeclarations';
+import { AUTHZ_SPEC, linkedDirectiveName, readLinks } from './links';
+import type { Attachment, Guard, Policy } from './Policy';
+import { PolicyError, type Problem } from './PolicyError';
+import { readAttachments } from './readAttachments';
+import type { Supergraph } from './readSupergraph';
+import { directivesOf } from './schemaElements';
+
+export interface PolicyOptions {
+  rules: RulesObject;
+  authSchema?: AuthSchema | undefined;
+  authSchemaKey?: string | undefined;
+  /** For a schema that does not link the directive. A link's name wins. */
+  directiveName?: string | undefined;
+  allowVoidRules?: boolean | undefined;
+}
+
+/** Works out what guards each coordinate. Throws a `PolicyError` that lists every problem. */
+export function compilePolicy(source: Supergraph | GraphQLSchema, options: PolicyOptions): Policy {
+  const isSupergraph = 'apiSchema' in source;
+  const { schema, apiSchema } = isSupergraph ? source : { schema: source, apiSchema: source };
+  assertValidSchema(apiSchema);
+
+  const rules = new RuleSet(options.rules, options.allowVoidRules);
+  const problems: Problem[] = rules.problems.map(({ name, message }) => ({
+    kind: 'invalid-rule',
+    coordinate: `rules.${name}`,
+    message,
+  }));
+  const report = (kind: Problem['kind'], coordinate: string, message: string): void =>
+    void problems.push({ kind, coordinate, message });
+
+  const link = readLinks(directivesOf(schema)).find(({ identity }) => identity === AUTHZ_SPEC);
+  const { authSchema, authSchemaKey = '__authz' } = options;
+  const directiveName = link
+    ? linkedDirectiveName(link, 'authz')
+    : (options.directiveName ?? 'authz');
+  const sources = { directiveName, authSchema, authSchemaKey };
+  const declarations = collectDeclarations(schema, sources, problems);
+
+  if (link && !link.version.startsWith('1.')) {
+    const fix = 'Upgrade supergraph-authz, or link v1.0.';
+    report('no-policy', 'schema', `It links @authz v${link.version}, which is unknown. ${fix}`);
+  } else if (!link && isSupergraph) {
+    const usesDirective = declarations.some(({ origin }) => origin === 'directive');
+    if (usesDirective || Object.keys(authSchema ?? {}).length === 0) {
+      report('no-policy', 'schema', usesDirective ? FOREIGN_DIRECTIVE : NO_LINK);
+    }
+  } else if (!link && declarations.length === 0 && problems.length === 0) {
+    report('no-policy', 'schema', NOTHING_DECLARED);
+  }
+
+  const attachments = readAttachments(declarations, rules, problems);
+  const guards = buildGuards(schema, apiSchema, attachments, problems);
+  const guardedInputTypes = findGuardedInputTypes(apiSchema, guards);
+  for (const directive of apiSchema.getDirectives()) {
+    for (const arg of directive.args) {
+      const { name } = getNamedType(arg.type);
+      if (!guardedInputTypes.has(name)) continue;
+      report(
+        'unenforced-placement',
+        `@${directive.name}(${arg.name}:)`,
+        `The rules inside ${name} are not enforced on a directive's argument. Give it its own type.`,
+      );
+    }
+  }
+  if (problems.length > 0) throw new PolicyError(problems);
+
+  const fingerprint = fingerprintOf(rules, attachments);
+  return { schema: apiSchema, rules, guards, guardedInputTypes, attachments, fingerprint };
+}
+
+const NO_LINK =
+  'The supergraph does not link @authz and the config has no authSchema, so nothing would be ' +
+  'guarded. Build the subgraphs with buildAuthzSubgraphSchema (or paste the header with ' +
+  '@composeDirective) and compose again, or add an authSchema.';
+const FOREIGN_DIRECTIVE =
+  `The supergraph uses an @authz that is not linked to ${AUTHZ_SPEC}/v1.0. ` +
+  'Link it from that URL in the subgraphs and compose again.';
+const NOTHING_DECLARED =
+  'No @authz directive, extensions.authz or authSchema was found, so nothing would be guarded. ' +
+  'Attach a rule, or check that the step that builds the schema keeps directives and extensions.';
+
+function findGuardedInputTypes(
+  schema: GraphQLSchema,
+  guards: ReadonlyMap<string, Guard>,
+): Set<string> {
+  const guarded = new Set<string>();
+  const holders = new Map<string, string[]>();
+  for (const type of Object.values(schema.getTypeMap()).filter(isInputObjectType)) {
+    for (const field of Object.values(type.getFields())) {
+      if (guards.has(`${type.name}.${field.name}`)) guarded.add(type.name);
+      getOrCreate(holders, getNamedType(field.type).name, () => []).push(type.name);
+    }
+  }
+  // A Set's iterator also visits what is added on the way.
+  for (const name of guarded) holders.get(name)?.forEach((holder) => guarded.add(holder));
+  return guarded;
+}
+
+function fingerprintOf(
+  rules: RuleSet,
+  attachments: ReadonlyMap<string, readonly Attachment[]>,
+): string {
+  const shape = (key: string, value: unknown): unknown =>
+    key === 'rule' ? (value as CompiledRule).id : key === 'error' ? undefined : value;
+  const logic = [...attachments].map(([coordinate, list]) => [
+    coordinate,
+    list.map(({ expression }) => expression),
+  ]);
+  const code = rules.executables.map(({ name, phase, selectionSet }) => [
+    name,
+    phase,
+    selectionSet,
+  ]);
+  return sha256(JSON.stringify([code, logic], shape)).slice(0, 16);
+}

@@ -1,0 +1,62 @@
+import { leavesOf } from '../rules/Expression';
+import type { Declaration, RuleSet } from '../rules/RuleSet';
+import { messageOf } from '../support/messageOf';
+import { getOrCreate } from '../support/objects';
+import type { RawDeclaration } from './collectDeclarations';
+import type { Attachment } from './Policy';
+import type { Problem } from './PolicyError';
+import { printDeclaration, readDeclaration, ruleNamesIn } from './readDeclaration';
+import { suggestion } from './suggestion';
+
+/** Checks each declaration and resolves its rule names. Returns the sound ones by coordinate. */
+export function readAttachments(
+  declarations: readonly RawDeclaration[],
+  rules: RuleSet,
+  problems: Problem[],
+): Map<string, Attachment[]> {
+  const attachments = new Map<string, Attachment[]>();
+  const known = new Set(rules.names);
+  for (const { coordinate, target, origin, node, config } of declarations) {
+    const report = (kind: Problem['kind'], message: string): void =>
+      void problems.push({ kind, coordinate, message, node });
+
+    if (target === 'other') {
+      report(
+        'unenforced-placement',
+        'A rule here would not be enforced. Move it to an object type, an interface, a field, ' +
+          "a field's argument or an input field.",
+      );
+      continue;
+    }
+
+    let declaration: Declaration;
+    try {
+      declaration = readDeclaration(config);
+    } catch (error) {
+      const source = origin === 'directive' ? '@authz' : origin;
+      report('invalid-declaration', `In ${source}, ${messageOf(error)}`);
+      continue;
+    }
+    for (const name of new Set(ruleNamesIn(declaration))) {
+      if (known.has(name)) continue;
+      const fix = suggestion(name, known) || " Add it to the config's rules, or correct the name.";
+      report('unknown-rule', `Unknown rule "${name}".${fix}`);
+    }
+    const expression = rules.compile(declaration);
+    if (!expression) continue;
+
+    const postLeaf = leavesOf(expression).find(({ rule }) => rule.phase === 'post');
+    if (target === 'input' && postLeaf) {
+      report(
+        'unenforced-placement',
+        `The post-exec rule ${postLeaf.rule.name} cannot guard an argument or input field. ` +
+          'Use a pre-exec rule, or move it to the field.',
+      );
+      continue;
+    }
+    const text = printDeclaration(declaration);
+    const attachment = { coordinate, origin, declaration, text, expression, node };
+    getOrCreate(attachments, coordinate, () => []).push(attachment);
+  }
+  return attachments;
+}

@@ -1,0 +1,69 @@
+/* eslint-disable @typescript-eslint/no-explicit-any -- only the user's rules know these types */
+import { UnauthorizedError } from './errors';
+
+/** Brands come from the global registry, so rules of a second installed copy are recognised. */
+export const RULE_KIND: unique symbol = Symbol.for('supergraph-authz.ruleKind');
+
+export type RuleKind = 'pre' | 'post' | 'and' | 'or' | 'not';
+
+export interface IRuleConfig {
+  fieldArgs: Record<string, unknown>;
+}
+
+export type InstantiableRule = new (config: IRuleConfig) => Rule;
+export type RulesObject = Record<string, InstantiableRule>;
+
+export const DEFAULT_ERROR = new UnauthorizedError();
+
+export abstract class Rule {
+  abstract readonly [RULE_KIND]: RuleKind;
+
+  constructor(readonly config: IRuleConfig = { fieldArgs: {} }) {}
+}
+
+abstract class ExecutableRule extends Rule {
+  /** What the client is told when the rule denies. */
+  error: UnauthorizedError = DEFAULT_ERROR;
+  /** What the client is told when the rule passes under `not`. */
+  notError: UnauthorizedError = DEFAULT_ERROR;
+}
+
+/** Decided before execution. Passes unless `execute` throws `this.error` or returns `false`. */
+export abstract class PreExecutionRule extends ExecutableRule {
+  readonly [RULE_KIND] = 'pre';
+
+  abstract execute(context: any, fieldArgs: any): unknown;
+}
+
+/** Decided on returned data. Passes unless `execute` throws `this.error` or returns `false`. */
+export abstract class PostExecutionRule extends ExecutableRule {
+  readonly [RULE_KIND] = 'post';
+  /** The fields that the rule reads: of the type for a type rule, of the parent for a field rule. */
+  selectionSet?: string;
+
+  abstract execute(context: any, fieldArgs: any, value: any, parent: any): unknown;
+}
+
+export abstract class CompositeRule extends Rule {
+  /** Replaces the operands' messages when the composite denies. */
+  error?: UnauthorizedError;
+  /** Replaces the operands' messages when the composite passes under `not`. */
+  notError?: UnauthorizedError;
+
+  abstract getRules(): readonly InstantiableRule[];
+}
+
+/** Passes when every operand passes. */
+export abstract class AndRule extends CompositeRule {
+  readonly [RULE_KIND] = 'and';
+}
+
+/** Passes when some operand passes. */
+export abstract class OrRule extends CompositeRule {
+  readonly [RULE_KIND] = 'or';
+}
+
+/** Passes when every operand denies. */
+export abstract class NotRule extends CompositeRule {
+  readonly [RULE_KIND] = 'not';
+}

@@ -1,0 +1,40 @@
+const UNAUTHORIZED = Symbol.for('supergraph-authz.UnauthorizedError');
+const UNAUTHENTICATED = Symbol.for('supergraph-authz.UnauthenticatedError');
+
+/** The only throw that counts as a denial. The client sees its message. */
+export class UnauthorizedError extends Error {
+  override name = 'UnauthorizedError';
+
+  constructor(message = 'Unauthorized!') {
+    super(message);
+  }
+
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    return this === UnauthorizedError ? hasBrand(value, UNAUTHORIZED) : descends(value, this);
+  }
+}
+
+/** The caller presented a credential that is not valid. The client gets 401 and the message. */
+export class UnauthenticatedError extends Error {
+  override name = 'UnauthenticatedError';
+
+  constructor(message = 'The token is not valid.', options?: ErrorOptions) {
+    super(message, options);
+  }
+
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    return this === UnauthenticatedError ? hasBrand(value, UNAUTHENTICATED) : descends(value, this);
+  }
+}
+
+// `instanceof` goes by brand, so it also recognises errors of a second installed copy.
+Object.defineProperty(UnauthorizedError.prototype, UNAUTHORIZED, { value: true });
+Object.defineProperty(UnauthenticatedError.prototype, UNAUTHENTICATED, { value: true });
+
+function hasBrand(value: unknown, brand: symbol): boolean {
+  return typeof value === 'object' && value !== null && brand in value;
+}
+
+function descends(value: unknown, subclass: object): boolean {
+  return Function.prototype[Symbol.hasInstance].call(subclass, value);
+}

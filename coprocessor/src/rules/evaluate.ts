@@ -1,0 +1,50 @@
+import { isPromise, type MaybePromise } from '../support/maybePromise';
+import type { Denial, Expression, Junction, Leaf, Verdict } from './Expression';
+
+/** Decides a leaf, or returns the leaf itself to leave it for a later phase. */
+export type LeafDecider = (leaf: Leaf) => MaybePromise<Verdict>;
+
+/**
+ * Evaluates left to right and stops at the operand that settles the result. What undecided leaves
+ * keep open comes back as a smaller expression. Synchronous until a rule returns a promise.
+ */
+export function evaluate(
+  expression: Expression | Denial,
+  decide: LeafDecider,
+): MaybePromise<Verdict> {
+  if (expression.kind === 'leaf') return decide(expression);
+  if (expression.kind === 'denial') return expression;
+  return resume(expression, decide, 0, []);
+}
+
+function resume(
+  junction: Junction,
+  decide: LeafDecider,
+  start: number,
+  kept: Array<Expression | Denial>,
+): MaybePromise<Verdict> {
+  for (let index = start; index < junction.operands.length; index++) {
+    const verdict = evaluate(junction.operands[index]!, decide);
+    if (isPromise(verdict)) {
+      return verdict.then(
+        (settled) => absorb(junction, settled, kept) ?? resume(junction, decide, index + 1, kept),
+      );
+    }
+    const result = absorb(junction, verdict, kept);
+    if (result) return result;
+  }
+  // Nothing is kept only when every operand of an `and` passed: no junction is empty.
+  return kept.length > 1 ? { kind: junction.kind, operands: kept } : (kept[0] ?? true);
+}
+
+/** Returns the junction's result if `verdict` settles it, and keeps what still matters if not. */
+function absorb(
+  junction: Junction,
+  verdict: Verdict,
+  kept: Array<Expression | Denial>,
+): Verdict | undefined {
+  if (verdict === true) return junction.kind === 'or' ? true : undefined;
+  if (verdict.kind === 'denial' && junction.kind === 'and') return verdict;
+  if (verdict.kind !== 'denial' || kept.length === 0) kept.push(verdict);
+  return undefined;
+}

@@ -1,0 +1,71 @@
+import { Counter, Gauge, Histogram, Registry } from 'prom-client';
+
+/** One coprocessor's Prometheus metrics. No label holds text that a client chose. */
+export class Metrics {
+  readonly registry = new Registry();
+
+  readonly stageSeconds = new Histogram({
+    name: 'authz_stage_duration_seconds',
+    help: 'Time from a complete stage payload to its reply.',
+    labelNames: ['stage'],
+    buckets: [0.0001, 0.00025, 0.0005, 0.001, 0.0025, 0.01, 0.05, 0.25, 1],
+    registers: [this.registry],
+  });
+  readonly denials = this.counter('denials', 'Denied values and requests.', [
+    'coordinate',
+    'rule',
+    'action',
+    'dry_run',
+  ]);
+  readonly refusals = this.counter('refusals', 'Requests failed other than by a denial.', [
+    'stage',
+    'code',
+  ]);
+  readonly checksPromised = this.counter(
+    'response_checks_promised',
+    'Requests let through on condition that their response is checked.',
+  );
+  readonly checksReturned = this.counter(
+    'response_checks_returned',
+    'Responses, chunks and events that came back to be checked.',
+  );
+  readonly loads = this.counter('loads', 'Loads of a supergraph or manifest.', ['what', 'result']);
+
+  readonly responseStageMissing = this.flag(
+    'response_stage_missing',
+    '1 while promised response checks are not coming back, so that guarded data may be leaking.',
+  );
+  readonly policyStale = this.flag(
+    'policy_stale',
+    '1 while the newest supergraph has no valid policy.',
+  );
+
+  constructor(planCacheBytes: () => number) {
+    new Gauge({
+      name: 'authz_plan_cache_bytes',
+      help: 'Estimated size of the cached plans.',
+      registers: [this.registry],
+      collect() {
+        this.set(planCacheBytes());
+      },
+    });
+  }
+
+  private counter(name: string, help: string, labelNames: string[] = []): Counter {
+    return new Counter({
+      name: `authz_${name}_total`,
+      help,
+      labelNames,
+      registers: [this.registry],
+    });
+  }
+
+  private flag(name: string, help: string): Gauge {
+    return new Gauge({
+      name: `authz_${name}`,
+      help,
+      aggregator: 'max',
+      registers: [this.registry],
+    });
+  }
+}

@@ -1,0 +1,121 @@
+import { LRUCache } from 'lru-cache';
+import { pino, type Logger } from 'pino';
+import type { AuthzConfig } from '../config';
+import { createIdentify } from '../identity/createIdentify';
+import { TextPlanner } from '../plan/TextPlanner';
+import { Manifest } from '../stages/Manifest';
+import { PolicyStore } from '../stages/PolicyStore';
+import type { StageEnv } from '../stages/StageEnv';
+import { describeError } from '../support/describeError';
+import { readTextFile } from '../support/readTextFile';
+import { Metrics } from './Metrics';
+import { readSettings } from './readSettings';
+import { Telemetry } from './Telemetry';
+import { watchFile, type FileWatcher } from './watchFile';
+
+/** How `limits.cacheBytes` is shared out. */
+const CACHE_SHARES = { plans: 6 / 8, persisted: 1 / 8, tokens: 1 / 8 };
+
+/** A running coprocessor without its HTTP server: config, files, caches, logs and metrics. */
+export class Service {
+  readonly env: StageEnv;
+  readonly log: Logger;
+  readonly metrics: Metrics;
+  /** Set on shutdown, so that `/ready` fails and connections are not kept. */
+  draining = false;
+  private readonly telemetry: Telemetry;
+  private supergraphWatcher: FileWatcher | undefined;
+  private manifestWatcher: FileWatcher | undefined;
+
+  /** Throws if the config, the supergraph, its policy or the manifest is not valid. */
+  constructor(config: AuthzConfig) {
+    const settings = readSettings(config);
+    const { limits, onDeny = 'reject', ruleTimeoutMs } = settings;
+    const share = (name: keyof typeof CACHE_SHARES): number =>
+      Math.ceil(limits.cacheBytes * CACHE_SHARES[name]);
+
+    const planner = new TextPlanner({ ...limits, onDeny, cacheBytes: share('plans') });
+    this.log = pino({ level: settings.logLevel ?? 'info' }, settings.logDestination);
+    this.metrics = new Metrics(() => planner.cachedBytes);
+    this.telemetry = new Telemetry(this.log, this.metrics, settings.responseAlarm);
+    this.env = {
+      settings,
+      planner,
+      policies: new PolicyStore(settings, {
+        loaded: ({ id, policy }) => {
+          this.metrics.loads.inc({ what: 'supergraph', result: 'ok' });
+          this.metrics.policyStale.set(0);
+          this.log.info({ schemaId: id, guards: policy.guards.size }, 'policy loaded');
+        },
+        failed: (error) => this.loadFailed('supergraph', error),
+        missed: () => this.supergraphWatcher?.poll(),
+      }),
+      identify: createIdentify(settings, { cacheBytes: share('tokens'), timeoutMs: ruleTimeoutMs }),
+      persisted: new LRUCache({
+        maxSize: share('persisted'),
+        sizeCalculation: (text) => 300 + 2 * text.length,
+      }),
+      manifest: undefined,
+      observer: this.telemetry,
+    };
+
+    try {
+      this.loadSupergraph();
+      this.loadManifest();
+    } catch (error) {
+      this.close();
+      throw error;
+    }
+    if (settings.dryRun)
+      this.log.warn('dryRun is on: denials are logged, and nothing is enforced.');
+  }
+
+  get isReady(): boolean {
+    const { policies, settings } = this.env;
+    // The first supergraph can only come with a request, which needs a ready replica to go to.
+    return !this.draining && (policies.current !== undefined || !!settings.supergraphFromRouter);
+  }
+
+  close(): void {
+    this.supergraphWatcher?.close();
+    this.manifestWatcher?.close();
+    this.telemetry.close();
+  }
+
+  private loadSupergraph(): void {
+    const { policies, settings } = this.env;
+    const { supergraph: path, supergraphSdl } = settings;
+    if (supergraphSdl) policies.load(supergraphSdl);
+    if (!path) return;
+    this.supergraphWatcher = watchFile(
+      path,
+      () => void policies.load(readTextFile(path, 'the supergraph'), path),
+      (error) => this.loadFailed('supergraph', error),
+    );
+  }
+
+  private loadManifest(): void {
+    const { persistedQueries, limits } = this.env.settings;
+    if (!persistedQueries) return;
+    const path = persistedQueries.manifest;
+    const load = (): void => {
+      const json = readTextFile(path, 'the persisted-query manifest');
+      try {
+        this.env.manifest = new Manifest(json, limits);
+      } catch (cause) {
+        throw new Error(`${path} is not a persisted-query manifest: ${describeError(cause)}`, {
+          cause,
+        });
+      }
+      this.metrics.loads.inc({ what: 'manifest', result: 'ok' });
+    };
+    this.manifestWatcher = watchFile(path, load, (error) => this.loadFailed('manifest', error));
+  }
+
+  private loadFailed(what: 'supergraph' | 'manifest', error: unknown): void {
+    this.metrics.loads.inc({ what, result: 'error' });
+    if (what === 'supergraph') this.metrics.policyStale.set(1);
+    const message = `The new ${what} was not loaded, and the previous one stays in use.`;
+    this.log.error({ reason: describeError(error) }, message);
+  }
+}

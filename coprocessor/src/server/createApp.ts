@@ -1,0 +1,51 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import express, { type Express } from 'express';
+import { handleStage, invalidPayload, type StageResult } from '../stages/handleStage';
+import { andThen } from '../support/maybePromise';
+import { readBody } from './readBody';
+import type { Service } from './Service';
+
+/** The HTTP side of a service. `readMetrics` lets a worker answer for all workers. */
+export function createApp(
+  service: Service,
+  readMetrics = (): Promise<string> => service.metrics.registry.metrics(),
+): Express {
+  const app = express();
+  app.disable('x-powered-by').disable('etag').set('query parser', false);
+
+  app.post('/', (request, response) => serveStage(service, request, response));
+  app.get('/health', (_request, response) => void response.json({ status: 'ok' }));
+  app.get('/ready', (_request, response) => {
+    const { isReady, env } = service;
+    const status = isReady ? 'ready' : 'not ready';
+    response.status(isReady ? 200 : 503).json({ status, schemaId: env.policies.current?.id });
+  });
+  app.get('/metrics', async (_request, response) => {
+    response.type(service.metrics.registry.contentType).send(await readMetrics());
+  });
+  return app;
+}
+
+/** Written on Node's own request and response: a stage needs nothing that Express adds to them. */
+export function serveStage(
+  service: Service,
+  request: IncomingMessage,
+  response: ServerResponse,
+): void {
+  const { env, metrics } = service;
+  const { bodyBytes } = env.settings.limits;
+  readBody(request, bodyBytes, (text) => {
+    const started = performance.now();
+    const send = ({ stage, status, json }: StageResult): void => {
+      metrics.stageSeconds.observe({ stage }, (performance.now() - started) / 1000);
+      // An outer app may have answered already, as on a time-out of its own.
+      if (response.headersSent) return;
+      if (service.draining) response.setHeader('connection', 'close');
+      const length = Buffer.byteLength(json);
+      response.writeHead(status, { 'content-type': 'application/json', 'content-length': length });
+      response.end(json);
+    };
+    if (text !== undefined) return void andThen(handleStage(env, text), send);
+    send(invalidPayload(env, 413, `The payload is too large (limits.bodyBytes: ${bodyBytes}).`));
+  });
+}

@@ -1,0 +1,96 @@
+import { LRUCache } from 'lru-cache';
+import { compilePolicy, type PolicyOptions } from '../policy/compilePolicy';
+import type { Policy } from '../policy/Policy';
+import { readSupergraph } from '../policy/readSupergraph';
+import type { JsonObject } from '../support/objects';
+import { Refusal } from '../support/Refusal';
+import { sha256 } from '../support/sha256';
+import { ContextKey, missingField, type Payload } from './protocol';
+
+/** Enough for requests in flight, and for routers that reload at different moments. */
+const KEPT_SCHEMAS = 5;
+
+export interface LoadedPolicy {
+  /** The SHA-256 of the supergraph's text. */
+  readonly id: string;
+  readonly policy: Policy;
+}
+
+export interface PolicyStoreOptions extends PolicyOptions {
+  readonly supergraphFromRouter?: boolean | undefined;
+}
+
+export interface PolicyEvents {
+  loaded(loaded: LoadedPolicy, sdl: string): void;
+  failed(error: unknown): void;
+  /** Called on an unknown schema id, since the router may have seen a new file first. */
+  missed(): void;
+}
+
+/** The policies of the last few supergraphs, by the id that the router gives each. */
+export class PolicyStore {
+  current: LoadedPolicy | undefined;
+  private readonly recent: Array<{ loaded: LoadedPolicy; ids: Set<string> }> = [];
+  private readonly broken = new LRUCache<string, true>({ max: KEPT_SCHEMAS });
+
+  constructor(
+    private readonly options: PolicyStoreOptions,
+    private readonly events: PolicyEvents,
+  ) {}
+
+  /** Throws if the policy is not valid, and then changes nothing. */
+  load(sdl: string, name?: string): LoadedPolicy {
+    const text = sdl.replace(/^\uFEFF/, '');
+    const unix = text.replaceAll('\r\n', '\n');
+    const policy = compilePolicy(readSupergraph(text, name), this.options);
+    const loaded = { id: sha256(sdl), policy };
+    // The router's copy of the same schema may differ in its byte-order mark or line ends.
+    const spellings = [text, unix, unix.replaceAll('\n', '\r\n')].flatMap((s) => [s, `\uFEFF${s}`]);
+    const same = this.recent.findIndex(({ ids }) => ids.has(loaded.id));
+    if (same !== -1) this.recent.splice(same, 1);
+    this.recent.unshift({ loaded, ids: new Set(spellings.map(sha256)) });
+    this.recent.splice(KEPT_SCHEMAS);
+    this.current = loaded;
+    this.events.loaded(loaded, text);
+    return loaded;
+  }
+
+  /** The policy for the schema that the router is running. Refuses if there is none. */
+  select(payload: Payload, context: JsonObject | undefined, wanted?: string): LoadedPolicy {
+    const named = wanted ?? context?.[ContextKey.schemaId];
+    const sdl = this.options.supergraphFromRouter ? payload.sdl : undefined;
+    const id =
+      typeof named === 'string' ? named : typeof sdl === 'string' ? sha256(sdl) : undefined;
+
+    let found = id === undefined ? this.current : this.find(id);
+    if (found) return found;
+    if (id !== undefined && typeof sdl === 'string') return this.loadFromRouter(id, sdl);
+    this.events.missed();
+    if (id !== undefined && (found = this.find(id))) return found;
+    if (this.options.supergraphFromRouter) throw missingField(payload.stage, 'sdl');
+    throw new Refusal(
+      'AUTHZ_SCHEMA_UNKNOWN',
+      `Schema skew: the router runs supergraph ${id?.slice(0, 64)}, but the coprocessor has ` +
+        `${this.current?.id}. Give both the same supergraph file.`,
+    );
+  }
+
+  private find(id: string): LoadedPolicy | undefined {
+    return this.recent.find(({ ids }) => ids.has(id))?.loaded;
+  }
+
+  private loadFromRouter(id: string, sdl: string): LoadedPolicy {
+    const refuse = (reason: string): Refusal =>
+      new Refusal('AUTHZ_SCHEMA_UNKNOWN', `The router's supergraph ${id.slice(0, 64)} ${reason}.`);
+    if (!this.broken.has(id)) {
+      if (sha256(sdl) !== id) throw refuse('is not the one in its sdl payload (schema skew)');
+      try {
+        return this.load(sdl);
+      } catch (error) {
+        this.broken.set(id, true);
+        this.events.failed(error);
+      }
+    }
+    throw refuse("has no valid policy; the coprocessor's log says why");
+  }
+}

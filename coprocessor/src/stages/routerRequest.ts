@@ -1,0 +1,104 @@
+import { parseJson, stringifyJson } from '../support/losslessJson';
+import { isObject, type JsonObject } from '../support/objects';
+import { Refusal } from '../support/Refusal';
+import { sha256 } from '../support/sha256';
+import type { LoadedPolicy } from './PolicyStore';
+import {
+  contextEntries,
+  ContextKey,
+  missingField,
+  operationNameOf,
+  persistedQueryId,
+  withoutPersistedQuery,
+  type Payload,
+  type Reply,
+} from './protocol';
+import type { StageEnv } from './StageEnv';
+
+const CONTINUE: Reply = { control: 'continue' };
+
+interface Entry {
+  readonly request: unknown;
+  readonly changed?: boolean;
+  readonly unknownHash?: boolean;
+  /** Whether the safelist holds the operation as it was sent. */
+  readonly isListed?: () => boolean;
+}
+
+/**
+ * The only stage that can change the text, so it rewrites and decides nothing. What it cannot read
+ * it leaves untouched: the router words the error, or SupergraphRequest refuses.
+ */
+export function routerRequest(env: StageEnv, payload: Payload): Reply {
+  const { body } = payload;
+  const { limits } = env.settings;
+  // A POST also has no body here when its bytes are not text, as in a file upload.
+  if (body === undefined && payload.method === 'GET') throw missingField(payload.stage, 'body');
+  if (typeof body !== 'string' || body.length > limits.requestBytes) return CONTINUE;
+
+  let parsed: unknown;
+  let loaded: LoadedPolicy;
+  try {
+    if (!/^\s*[[{]/.test(body)) return CONTINUE;
+    parsed = parseJson(body, limits).value;
+    loaded = env.policies.select(payload, contextEntries(payload));
+  } catch (error) {
+    if (error instanceof Refusal && error.code === 'AUTHZ_MISCONFIGURED') throw error;
+    return CONTINUE;
+  }
+  const requests: unknown[] = Array.isArray(parsed) ? parsed : [parsed];
+  if (requests.length > limits.batchSize) {
+    const message = `The batch has too many entries (limits.batchSize: ${limits.batchSize}).`;
+    throw new Refusal('AUTHZ_LIMIT_EXCEEDED', message);
+  }
+
+  const entries = requests.map((request) => rewriteEntry(env, loaded, request));
+  const changed = entries.some((entry) => entry.changed);
+  const context: JsonObject = {};
+  if (entries.some((entry) => entry.unknownHash)) context[ContextKey.unknownHash] = true;
+  // A batch shares one context, so the safelist is lifted only if it holds every entry.
+  if (changed && env.manifest && entries.every((entry) => entry.isListed?.())) {
+    context[ContextKey.skipSafelist] = true;
+  }
+  const rewritten = entries.map(({ request }) => request);
+  return {
+    control: 'continue',
+    body: changed ? stringifyJson(Array.isArray(parsed) ? rewritten : rewritten[0]) : undefined,
+    context: Object.keys(context).length > 0 ? { entries: context } : undefined,
+  };
+}
+
+function rewriteEntry(env: StageEnv, { id, policy }: LoadedPolicy, request: unknown): Entry {
+  if (!isObject(request)) return { request };
+  const { manifest, persisted, planner, settings } = env;
+  const hash = persistedQueryId(request);
+  const sent = typeof request.query === 'string' ? request.query : undefined;
+  const listed = hash === undefined || sent !== undefined ? undefined : manifest?.bodyOf(hash);
+  const text = sent ?? listed ?? (hash === undefined ? undefined : persisted.get(hash));
+  if (text === undefined) return { request, unknownHash: hash !== undefined };
+
+  let rewritten: string | undefined;
+  try {
+    ({ rewritten } = planner.plan(policy, id, text, operationNameOf(request)));
+  } catch {
+    return { request };
+  }
+  const isListed = (): boolean =>
+    listed !== undefined ||
+    (!settings.persistedQueries?.requireId && manifest?.idOf(text) !== undefined);
+  if (rewritten === undefined) return { request, isListed };
+
+  if (hash !== undefined && sent !== undefined) {
+    // The router reports a hash that does not match, and such a hash must never be remembered.
+    if (!rememberPersisted(env, hash, sent)) return { request };
+  }
+  const next = { ...withoutPersistedQuery(request), query: rewritten };
+  return { request: next, changed: true, isListed };
+}
+
+/** Remembers `text` if `hash` is its SHA-256, and says whether it is. */
+export function rememberPersisted({ persisted }: StageEnv, hash: string, text: string): boolean {
+  if (sha256(text) !== hash.toLowerCase()) return false;
+  persisted.set(hash, text);
+  return true;
+}
