@@ -1,5 +1,6 @@
-import { Command, InvalidArgumentError } from 'commander';
+import { Command } from 'commander';
 import type { GatewayOptions } from '../../supergraph/gateway';
+import { parsePort } from '../../supergraph/parsePort';
 
 export function gatewayCommand(): Command {
   return new Command('gateway')
@@ -13,9 +14,4 @@ export function gatewayCommand(): Command {
       const gateway = await startGateway(options);
       for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => void gateway.close());
     });
-}
-
-function parsePort(text: string): number {
-  if (/^\d+$/.test(text) && Number(text) <= 65_535) return Number(text);
-  throw new InvalidArgumentError('Expected a number from 0 to 65535.');
 }

@@ -1,6 +1,8 @@
 import { Kind, parse, print } from 'graphql';
 import type { DirectiveNode, DocumentNode } from 'graphql';
-import { argumentOf, findAuthzLink, schemaDirectives } from './findAuthzLink';
+import { FEDERATION_IDENTITY } from '../../subgraph-kit/authzSpec';
+import { argumentValue, findLink, schemaDirectives } from '../../subgraph-kit/findLink';
+import { findAuthzLink } from './findAuthzLink';
 import { listRuleUses, type RuleUse } from './listRuleUses';
 import { lineOf, type Subgraph } from './Subgraph';
 
@@ -63,7 +65,8 @@ function explain(
       fix: `Add @composeDirective(name: "@${directive}") to its schema.`,
     };
   }
-  if (use.owners.some((owner) => directivesOf(owner).some(isFederation('external')))) {
+  const external = findLink(typeDefs, FEDERATION_IDENTITY)?.localName('@external');
+  if (use.owners.flatMap(directivesOf).some((node) => node.name.value === external)) {
     return {
       cause: 'Composition drops the directives of an @external field.',
       fix: 'Move the rule to the subgraph that resolves the field.',
@@ -85,7 +88,7 @@ function explain(
 
 function composesDirective(document: DocumentNode, name: string): boolean {
   return schemaDirectives(document).some(
-    (directive) => argumentOf(directive, 'name') === `@${name}`,
+    (directive) => argumentValue(directive, 'name') === `@${name}`,
   );
 }
 
@@ -98,8 +101,4 @@ function definesNonRepeatable(document: DocumentNode, name: string): boolean {
 
 function directivesOf(node: RuleUse['owners'][number]): readonly DirectiveNode[] {
   return ('directives' in node && node.directives) || [];
-}
-
-function isFederation(name: string): (directive: DirectiveNode) => boolean {
-  return (directive) => [name, `federation__${name}`].includes(directive.name.value);
 }

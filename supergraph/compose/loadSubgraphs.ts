@@ -78,14 +78,13 @@ function parseSubgraph(origin: Omit<Subgraph, 'typeDefs'>, sdl: string): Subgrap
 /** The file behind `buildAuthzSubgraphSchema` has no header: the kit adds it when it is served. */
 function addMissingHeader(subgraph: Subgraph): Subgraph {
   const { typeDefs, file } = subgraph;
-  if (findAuthzLink(typeDefs) || listRuleUses(typeDefs).length === 0) return subgraph;
-
-  // The kit sees only the header, which leaves misplaced rules to findLostRules and its line numbers.
   const part = (keep: (node: DefinitionNode) => boolean): DocumentNode => ({
     kind: Kind.DOCUMENT,
     definitions: typeDefs.definitions.filter(keep),
   });
   try {
+    if (findAuthzLink(typeDefs) || listRuleUses(typeDefs).length === 0) return subgraph;
+    // The kit sees only the header, leaving misplaced rules to findLostRules and its line numbers.
     const header = withAuthzTypeDefs(part(isHeader));
     return { ...subgraph, typeDefs: concatAST([header, part((node) => !isHeader(node))]) };
   } catch (error) {
