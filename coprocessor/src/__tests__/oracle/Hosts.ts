@@ -1,0 +1,145 @@
+import {
+  buildSchema,
+  execute,
+  isObjectType,
+  print,
+  validate,
+  type DocumentNode,
+  type ExecutionArgs,
+  type GraphQLSchema,
+} from 'graphql';
+import { and, not, or, postExecRule, preExecRule, wrapExecuteFn } from '../..';
+import { fakeRouter, inMemory, toJson } from '../fakeRouter';
+import { load, rootEntity } from './data';
+import { fetchKey } from './reference/runGuarded';
+import { describeCall, passes } from './ruleBody';
+import type { DataSpec, Operation, PolicySpec, World } from './Scenario';
+
+export interface Mode {
+  onDeny: 'reject' | 'mask' | 'filter';
+  dryRun: boolean;
+}
+
+export interface Outcome {
+  /** In-process execution has no status. */
+  status?: number;
+  body: any;
+  /** The operation that was executed, if any. */
+  emitted?: string;
+  /** By `fetchKey`. */
+  fetched: Set<string>;
+  /** The post-exec rules that ran, by `describeCall`. */
+  calls: Set<string>;
+}
+
+export type Host = (
+  operation: Operation,
+  document: DocumentNode,
+  request: Operation['requests'][number],
+) => Promise<Outcome>;
+
+const SILENT = { info() {}, error() {} };
+
+/** The engine on one world's data. It serves one request at a time. */
+export class Hosts {
+  private readonly schema: GraphQLSchema;
+  private readonly policy;
+  private readonly texts = new WeakMap<DocumentNode, string>();
+  private current!: { data: DataSpec } & Pick<Outcome, 'fetched' | 'calls'>;
+
+  constructor(private readonly world: World) {
+    this.schema = buildSchema(world.sdl, { assumeValid: true });
+    for (const type of Object.values(this.schema.getTypeMap())) {
+      if (!isObjectType(type) || type.name.startsWith('__')) continue;
+      for (const field of Object.values(type.getFields())) {
+        field.resolve = (source, args, _, info) => {
+          const { data, fetched } = this.current;
+          const parent = source ?? rootEntity(type.name, data);
+          fetched.add(fetchKey(parent, info));
+          return load(this.schema, data, parent, field.name, args);
+        };
+      }
+    }
+    this.policy = { rules: this.buildRules(), authSchema: nest(world.policy.authSchema) };
+  }
+
+  /** Behind the three stages. The router validates what it is given. */
+  coprocessor(mode: Mode): Host {
+    const supergraphSdl = this.world.sdl;
+    const authenticate = (headers: any) => ({ sub: headers['x-caller'] });
+    const call = inMemory({ ...this.policy, ...mode, supergraphSdl, authenticate });
+    const send = fakeRouter(call, this.schema, { supergraphSdl });
+    return async ({ query, operationName }, _, { caller, variables, data }) => {
+      const trace = this.begin(data);
+      const headers = { 'x-caller': caller };
+      const { status, body, executed } = await send({ query, operationName, variables, headers });
+      return { status, body, emitted: executed?.query, ...trace };
+    };
+  }
+
+  wrapExecuteFn(mode: Mode): Host {
+    let emitted: string | undefined;
+    const spy = (args: ExecutionArgs) => {
+      emitted = this.validText(args.document);
+      return execute(args);
+    };
+    const guarded = wrapExecuteFn(spy, { ...this.policy, ...mode, logger: SILENT });
+    return async ({ operationName }, document, { caller, variables, data }) => {
+      const trace = this.begin(data);
+      emitted = undefined;
+      const result = await guarded({
+        schema: this.schema,
+        document,
+        operationName,
+        variableValues: toJson(variables),
+        contextValue: { user: { sub: caller } },
+      });
+      return { body: toJson(result), emitted, ...trace };
+    };
+  }
+
+  private begin(data: DataSpec) {
+    const trace = { fetched: new Set<string>(), calls: new Set<string>() };
+    this.current = { data, ...trace };
+    return trace;
+  }
+
+  private validText(document: DocumentNode): string {
+    if (!this.texts.has(document)) {
+      const [error] = validate(this.schema, document);
+      if (error) throw new Error(`Invalid operation: ${error.message}\n${print(document)}`);
+      this.texts.set(document, print(document));
+    }
+    return this.texts.get(document)!;
+  }
+
+  private buildRules() {
+    const rules: Record<string, any> = {};
+    for (const [name, spec] of Object.entries(this.world.policy.rules)) {
+      if ('operands' in spec) {
+        rules[name] = { and, or, not }[spec.kind](spec.operands.map((operand) => rules[operand]));
+        continue;
+      }
+      const body = (context: any, args: unknown, value?: unknown, parent?: unknown) => {
+        const call = describeCall(name, spec, context.user.sub, args, value, parent);
+        if (spec.kind === 'post') this.current.calls.add(call);
+        return spec.isAsync ? Promise.resolve(passes(spec, call)) : passes(spec, call);
+      };
+      const errors = { error: `${name} denied`, notError: `${name} passed` };
+      rules[name] =
+        spec.kind === 'pre'
+          ? preExecRule(errors)(body)
+          : postExecRule({ ...errors, selectionSet: spec.selection })(body);
+    }
+    return rules;
+  }
+}
+
+function nest(declarations: PolicySpec['authSchema']) {
+  const authSchema: any = {};
+  for (const [coordinate, declaration] of Object.entries(declarations)) {
+    coordinate.split('.').reduce((node, key) => (node[key] ??= {}), authSchema).__authz =
+      declaration;
+  }
+  return authSchema;
+}

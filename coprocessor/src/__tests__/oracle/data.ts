@@ -1,0 +1,74 @@
+import {
+  getNullableType,
+  GraphQLError,
+  isAbstractType,
+  isLeafType,
+  isListType,
+  isNonNullType,
+  type GraphQLOutputType,
+  type GraphQLSchema,
+} from 'graphql';
+import type { DataSpec } from './Scenario';
+
+export interface Entity {
+  __typename: string;
+  id: string;
+}
+
+/** Every leaf and every failure carries a mark of its own, so a leak can be found in any text. */
+export const marksIn = (value: unknown): string[] => JSON.stringify(value).match(/«\w+»/g) ?? [];
+
+export const rootEntity = (__typename: string, { seed }: DataSpec): Entity => ({
+  __typename,
+  id: `${__typename}${seed}`,
+});
+
+/** What a field holds: a function of the object, the field's real name and its arguments. */
+export function load(
+  schema: GraphQLSchema,
+  data: DataSpec,
+  parent: Entity,
+  field: string,
+  args: object,
+): unknown {
+  const make = (type: GraphQLOutputType, place: string): unknown => {
+    const id = hash(place).toString(36);
+    const roll = hash(`${id}?`) % 100;
+    if (roll < (isNonNullType(type) ? data.nonNullFailures : data.failures)) {
+      return new GraphQLError(`Failed «m${id}»`, {
+        extensions: { code: 'BROKEN', detail: `«x${id}»` },
+      });
+    }
+    if (!isNonNullType(type) && roll >= 100 - data.nulls) return null;
+
+    const inner = getNullableType(type);
+    const choice = hash(`${id}#`);
+    if (isListType(inner)) {
+      const length = [0, 1, 2, 2, 3][choice % 5];
+      return Array.from({ length }, (_, index) => make(inner.ofType, `${id}[${index}]`));
+    }
+    if (isLeafType(inner)) return `«v${id}»`;
+    const types = isAbstractType(inner) ? schema.getPossibleTypes(inner) : [inner];
+    return { __typename: types[choice % types.length].name, id };
+  };
+  const { type } = (schema.getType(parent.__typename) as any).getFields()[field];
+  return make(type, `${parent.id}.${field}${canonical(args)}`);
+}
+
+/** JSON with sorted keys. */
+export function canonical(value: any): string {
+  if (typeof value !== 'object' || value === null) return String(value);
+  if (Array.isArray(value)) return `[${value.map(canonical)}]`;
+  const keys = Object.keys(value).sort();
+  return `{${keys.map((key) => `${key}:${canonical(value[key])}`)}}`;
+}
+
+const { imul } = Math;
+
+/** FNV-1a, with a final mix so that the low bits are usable. */
+export function hash(text: string): number {
+  let state = 0x811c9dc5;
+  for (let i = 0; i < text.length; i++) state = imul(state ^ text.charCodeAt(i), 0x01000193);
+  state = imul(state ^ (state >>> 15), 0x85ebca6b);
+  return (state ^ (state >>> 13)) >>> 0;
+}

@@ -1,0 +1,149 @@
+import {
+  doTypesOverlap,
+  getNamedType,
+  GraphQLBoolean,
+  GraphQLNonNull,
+  isCompositeType,
+  isUnionType,
+  type GraphQLCompositeType,
+  type GraphQLField,
+  type GraphQLSchema,
+} from 'graphql';
+import type { Choices } from './Choices';
+import { Inputs } from './Inputs';
+
+const COLLIDING_ALIASES = [
+  ...['s', 't', 'u', 'p', 'q', 's_x', 's_alias'],
+  ...['_authz_0', '_authz_0', '_authz_1', '_authz_type', '_authz_type', '_authz1_0'],
+  ...['__typename', '__typename', '__proto__', 'constructor'],
+];
+const GAPS = [' ', ' ', '\n', ',', '\t', '\r\n', '\r', ' # } "😀 {\n', '\uFEFF '];
+const CONDITION = new GraphQLNonNull(GraphQLBoolean);
+
+/** Writes one document. It is usually valid: fields that cannot merge are rare but possible. */
+export class DocumentWriter {
+  readonly inputs: Inputs;
+  hasCollision = false;
+  private readonly fragments: Array<{ name: string; type: GraphQLCompositeType; text: string }> = [];
+  /** What each response key stands for. */
+  private readonly meanings = new Map<string, string>();
+  private readonly types: GraphQLCompositeType[];
+  private readonly isUntidy: boolean;
+  private readonly aliasShare: number;
+  private readonly directiveShare: number;
+
+  constructor(
+    private readonly choices: Choices,
+    private readonly schema: GraphQLSchema,
+    private budget: number,
+  ) {
+    this.inputs = new Inputs(choices);
+    this.isUntidy = choices.chance(35);
+    this.aliasShare = choices.pick([0, 15, 40]);
+    this.directiveShare = choices.pick([0, 10, 25]);
+    this.types = Object.values(schema.getTypeMap())
+      .filter(isCompositeType)
+      .filter(({ name }) => !name.startsWith('__'));
+  }
+
+  /** Operations share fragments, and each declares the variables that it reaches. */
+  document(names: Array<string | undefined>): string {
+    const operations = names.map((name) => {
+      const kind = this.choices.chance(15) ? 'mutation' : 'query';
+      const body = this.selectionSet(this.schema.getRootType(kind as any)!, 0);
+      const used = this.reachedFrom(body).match(/\$\w+/g) ?? [];
+      const definitions = [...new Set(used)].map(
+        (variable) => this.inputs.variables.get(variable.slice(1))!.definition,
+      );
+      const list = definitions.length > 0 ? `(${definitions.join(this.gap())}${this.pad()})` : '';
+      const isShorthand = kind === 'query' && !name && !list && this.choices.chance(60);
+      return isShorthand ? body : `${kind}${name ? ` ${name}` : ''}${list}${this.pad()}${body}`;
+    });
+    const definitions = [...operations, ...this.fragments.map(({ text }) => text)];
+    if (this.choices.chance(30)) definitions.reverse();
+    return (this.isUntidy ? this.pad() : '') + definitions.join(this.gap());
+  }
+
+  private reachedFrom(text: string): string {
+    const spread = this.fragments.filter(({ name }) => text.includes(`...${name}`));
+    return [text, ...spread.map((fragment) => this.reachedFrom(fragment.text))].join(' ');
+  }
+
+  private selectionSet(type: GraphQLCompositeType, depth: number): string {
+    const items = this.choices.times(1, this.budget > 0 ? 3 : 1, () => this.selection(type, depth));
+    return `{${this.pad()}${items.join(this.gap())}${this.pad()}}`;
+  }
+
+  private selection(type: GraphQLCompositeType, depth: number): string {
+    const { choices } = this;
+    const canNest = this.budget-- > 0 && depth < 4;
+    const fragmentShare = isUnionType(type) ? 85 : depth === 0 ? 12 : 30;
+    if (canNest && choices.chance(fragmentShare)) return this.fragment(type, depth);
+    if (isUnionType(type) || choices.chance(7)) {
+      return `${this.head('__typename', '')}${this.directives()}`;
+    }
+    if (type.name === 'Query' && choices.chance(3)) return '__schema { queryType { name } }';
+
+    const fields = Object.values(type.getFields());
+    const links = fields.filter((field) => isCompositeType(getNamedType(field.type)));
+    const goesDeeper = canNest && links.length > 0 && choices.chance(depth === 0 ? 88 : 40);
+    const field = choices.pick(goesDeeper ? links : fields.filter((f) => !links.includes(f)));
+    const head = this.head(field.name, this.argumentsOf(field)) + this.directives();
+    const inner = getNamedType(field.type);
+    return isCompositeType(inner) ? head + this.pad() + this.selectionSet(inner, depth + 1) : head;
+  }
+
+  private fragment(parent: GraphQLCompositeType, depth: number): string {
+    const { choices, fragments } = this;
+    const fits = (type: GraphQLCompositeType) => doTypesOverlap(this.schema, parent, type);
+    const defer = choices.chance(8) ? ` @defer${choices.chance(50) ? this.condition() : ''}` : '';
+    const directives = this.directives() + defer;
+    const reusable = fragments.filter(({ type }) => fits(type));
+    if (reusable.length > 0 && choices.chance(50)) {
+      return `...${choices.pick(reusable).name}${directives}`;
+    }
+    if (choices.chance(10)) return `...${directives}${this.selectionSet(parent, depth)}`;
+
+    const type = choices.pick(this.types.filter(fits));
+    const body = this.selectionSet(type, depth);
+    if (choices.chance(55)) return `... on ${type}${directives}${this.pad()}${body}`;
+    const name = `F${fragments.length}_`;
+    fragments.push({ name, type, text: `fragment ${name} on ${type}${this.pad()}${body}` });
+    return `...${name}${directives}`;
+  }
+
+  /** A key is seldom given a second meaning, which is valid only in some places. */
+  private head(name: string, args: string): string {
+    const { choices, meanings } = this;
+    let key = choices.chance(this.aliasShare) ? choices.pick(COLLIDING_ALIASES) : name;
+    const isTaken = (meanings.get(key) ?? name + args) !== name + args;
+    if (isTaken && !choices.chance(8)) key = `k${meanings.size}`;
+    else if (key !== name) this.hasCollision = true;
+    meanings.set(key, name + args);
+    return key === name ? name + args : `${key}${this.pad()}:${this.pad()}${name}${args}`;
+  }
+
+  private argumentsOf(field: GraphQLField<unknown, unknown>): string {
+    const args = this.choices.some(field.args, 55);
+    const list = args.map(({ name, type }) => `${name}: ${this.inputs.write(type)}`).join(', ');
+    return list && `(${list})`;
+  }
+
+  private directives(): string {
+    if (!this.choices.chance(this.directiveShare)) return '';
+    const names = this.choices.pick([['skip'], ['include'], ['include'], ['include', 'skip']]);
+    return names.map((name) => `${this.pad()}@${name}${this.condition()}`).join('');
+  }
+
+  private condition(): string {
+    return `(if: ${this.inputs.write(CONDITION)})`;
+  }
+
+  private gap(): string {
+    return this.isUntidy ? this.choices.pick(GAPS) : ' ';
+  }
+
+  private pad(): string {
+    return this.isUntidy && this.choices.chance(50) ? '' : this.gap();
+  }
+}

@@ -1,0 +1,85 @@
+import type { Choices } from './Choices';
+
+export interface FieldModel {
+  name: string;
+  /** The type with `T` in place of its name, such as `[T!]`. */
+  wrapping: string;
+  named: string;
+  /** By name: the type, and perhaps a default. */
+  args: Record<string, string>;
+}
+
+export interface TypeModel {
+  kind: 'type' | 'interface';
+  name: string;
+  interfaces: string[];
+  fields: FieldModel[];
+}
+
+export interface TypesModel {
+  types: TypeModel[];
+  /** The members of the union `U`. */
+  members: string[];
+}
+
+export const INPUT_FIELDS = { k: 'String', d: 'String = "d"', sub: 'In', subs: '[In!]' };
+
+const LEAF_WRAPPINGS = ['T', 'T', 'T', 'T!', 'T!', '[T]', '[T!]'];
+const WRAPPINGS = ['T', 'T', 'T', 'T!', '[T]', '[T]', '[T!]', '[T!]!', '[T]!', '[[T]]', '[[T!]!]'];
+const ARGUMENTS = [{}, {}, {}, { x: 'String' }, { x: 'String = "x"', in: 'In' }, { in: '[In]' }];
+
+/** Types share a few field names, so that selections on different types often meet. */
+export function generateTypes(choices: Choices): TypesModel {
+  const objects = ['A', 'B', 'C'].slice(0, choices.int(2, 3));
+  const inherited = choices.chance(40) ? ['I'] : [];
+  const interfacesOf: Record<string, string[]> = { I: [], J: inherited };
+  for (const name of objects) {
+    const hasJ = name === 'B' || choices.chance(40);
+    const hasI = name === 'A' || (hasJ && inherited.length > 0) || choices.chance(60);
+    const names = [...(hasI ? ['I'] : []), ...(hasJ ? ['J'] : [])];
+    interfacesOf[name] = choices.chance(30) ? names.reverse() : names;
+  }
+  const members = choices.several(objects, 70);
+  const subtypesOf = (name: string) =>
+    name === 'U' ? members : objects.filter((object) => interfacesOf[object].includes(name));
+
+  const field = (name: string, named: string): FieldModel => ({
+    name,
+    named,
+    wrapping: choices.pick(named === 'String' ? LEAF_WRAPPINGS : WRAPPINGS),
+    args: choices.pick(ARGUMENTS) as FieldModel['args'],
+  });
+  const composite = () =>
+    choices.chance(4) ? 'Query' : choices.pick([...objects, 'I', 'I', 'J', 'U']);
+  const leaves = ['s', 't', 'u'].map((name) => field(name, 'String'));
+  const links = ['p', 'q', 'r'].map((name) => field(name, composite()));
+
+  /** An implementer may narrow a field's type, add an argument or change a default. */
+  const vary = (base: FieldModel): FieldModel => {
+    const varied = { ...base };
+    const subtypes = subtypesOf(base.named);
+    if (subtypes.length > 0 && choices.chance(25)) varied.named = choices.pick(subtypes);
+    if (!base.wrapping.endsWith('!') && choices.chance(6)) varied.wrapping += '!';
+    if (choices.chance(6)) varied.args = { ...base.args, x: 'String = "own"' };
+    return varied;
+  };
+
+  const types: TypeModel[] = [];
+  const define = (kind: TypeModel['kind'], name: string, percent: number) => {
+    const interfaces = interfacesOf[name] ?? [];
+    const required = types
+      .filter((type) => interfaces.includes(type.name))
+      .flatMap((type) => type.fields);
+    const own = [...choices.several(leaves, percent), ...choices.some(links, percent)];
+    const fields = [...leaves, ...links].filter((f) => own.includes(f) || required.includes(f));
+    types.push({ kind, name, interfaces, fields: kind === 'type' ? fields.map(vary) : fields });
+  };
+  define('interface', 'I', 45);
+  define('interface', 'J', 35);
+  objects.forEach((name) => define('type', name, 55));
+  for (const name of ['Query', 'Mutation']) {
+    const fields = [choices.pick(leaves), ...choices.several(links, 60), field('e', composite())];
+    types.push({ kind: 'type', name, interfaces: [], fields });
+  }
+  return { types, members };
+}

@@ -1,0 +1,47 @@
+import fc from 'fast-check';
+import { buildSchema, type GraphQLSchema } from 'graphql';
+import type { DataSpec, Operation, Scenario } from '../Scenario';
+import { Choices, tape } from './Choices';
+import { DocumentWriter } from './DocumentWriter';
+import { generatePolicy } from './generatePolicy';
+import { generateTypes } from './generateTypes';
+import { PRELUDE, printTypes } from './printTypes';
+
+/** A schema with its policy, and up to `operations` documents that are each sent twice. */
+export function scenarios(operations: number): fc.Arbitrary<Scenario> {
+  const documents = fc.array(tape(500), { minLength: 1, maxLength: operations, size: 'max' });
+  return fc
+    .tuple(fc.noBias(documents), tape(900), tape(160))
+    .map(([operationTapes, policyTape, typesTape]) => {
+      const model = generateTypes(new Choices(typesTape));
+      const schema = buildSchema(printTypes(model), { assumeValid: true });
+      const policy = generatePolicy(new Choices(policyTape), model, schema);
+      return {
+        world: {
+          sdl: PRELUDE + printTypes(model, { directives: policy.directives }),
+          nullableSdl: printTypes(model, { nullable: true }),
+          policy,
+        },
+        operations: operationTapes.map((numbers) => operation(new Choices(numbers), schema)),
+      };
+    });
+}
+
+function operation(choices: Choices, schema: GraphQLSchema): Operation {
+  const senders = [0, 1].map(() => ({ caller: `user${choices.int(0, 99)}`, data: data(choices) }));
+  const names = choices.pick([[undefined], [undefined], [undefined], ['One'], ['One', 'Two']]);
+  const operationName = names.length > 1 || choices.chance(50) ? choices.pick(names) : undefined;
+  const writer = new DocumentWriter(choices, schema, choices.pick([3, 6, 10, 16]));
+  const query = writer.document(names);
+  const requests = senders.map((sender) => ({ ...sender, variables: writer.inputs.send() }));
+  return { query, operationName, requests, hasCollision: writer.hasCollision };
+}
+
+function data(choices: Choices): DataSpec {
+  return {
+    seed: choices.int(0, 999),
+    nulls: choices.pick([0, 8, 20]),
+    failures: choices.pick([0, 6, 15]),
+    nonNullFailures: choices.pick([0, 0, 5, 15]),
+  };
+}

@@ -1,0 +1,93 @@
+import {
+  getNullableType,
+  isInputObjectType,
+  isListType,
+  isObjectType,
+  type GraphQLCompositeType,
+  type GraphQLInputType,
+  type GraphQLInterfaceType,
+  type GraphQLObjectType,
+} from 'graphql';
+import type { Declaration, DeepComposite, PolicySpec } from '../Scenario';
+import { all, type Formula } from './logic';
+
+export type Holder = GraphQLObjectType | GraphQLInterfaceType;
+
+const CONNECTIVES = ['and', 'or', 'not'] as const;
+
+/** Which rules hold where: "Attaching rules" and "Where rules hold" of docs/policy.md. */
+export class Guards {
+  constructor(private readonly policy: PolicySpec) {}
+
+  ofType(type: GraphQLCompositeType): Formula {
+    if (!('getInterfaces' in type)) return all([]);
+    const own = lineage(type).flatMap(({ name }) => this.at(name));
+    const isCovered = isObjectType(type) && !['Query', 'Mutation'].includes(type.name);
+    return firstOf(own, isCovered ? this.at('*') : []);
+  }
+
+  ofField(type: Holder, field: string): Formula {
+    const holders = lineage(type).filter((holder) => field in holder.getFields());
+    const own = holders.flatMap(({ name }) => this.at(`${name}.${field}`));
+    if (!isObjectType(type)) return all(own);
+    const byType = holders.flatMap(({ name }) => this.at(`${name}.*`));
+    return firstOf(own, byType, this.at(`*.${field}`), this.at('*.*'));
+  }
+
+  /** `supplied` is what the client wrote or sent, with no default from the schema. */
+  ofInputs(type: Holder, field: string, supplied: Record<string, unknown>): Formula[] {
+    return type.getFields()[field].args.flatMap(({ name, type: inputType }) => {
+      if (supplied[name] === undefined) return [];
+      const own = lineage(type).flatMap((holder) => this.at(`${holder.name}.${field}.${name}`));
+      return [all(own), ...this.inside(inputType, supplied[name])];
+    });
+  }
+
+  private inside(wrapped: GraphQLInputType, value: any): Formula[] {
+    const type = getNullableType(wrapped);
+    if (value === null || value === undefined) return [];
+    if (isListType(type)) return [value].flat().flatMap((item) => this.inside(type.ofType, item));
+    if (!isInputObjectType(type)) return [];
+    return Object.values(type.getFields()).flatMap((field) => {
+      if (value[field.name] === undefined) return [];
+      const own = firstOf(this.at(`${type.name}.${field.name}`), this.at(`${type.name}.*`));
+      return [own, ...this.inside(field.type, value[field.name])];
+    });
+  }
+
+  private at(coordinate: string): Formula[] {
+    const { directives, authSchema } = this.policy;
+    const declarations = [...(directives[coordinate] ?? []), authSchema[coordinate]];
+    return declarations.filter(Boolean).map((declaration) => this.declared(declaration));
+  }
+
+  private declared({ rules = [], compositeRules = [], deepCompositeRules = [] }: Declaration) {
+    const flat = compositeRules.flatMap((item) =>
+      CONNECTIVES.filter((op) => item[op]).map((op) => ({
+        op,
+        operands: item[op]!.map((name) => this.rule(name)),
+      })),
+    );
+    const deep = deepCompositeRules.map((item) => this.deep(item));
+    return all([...rules.map((name) => this.rule(name)), ...flat, ...deep]);
+  }
+
+  private deep(item: DeepComposite): Formula {
+    const parts: Formula[] = CONNECTIVES.filter((op) => item[op]).map((op) => ({
+      op,
+      operands: item[op]!.map((operand) => this.deep(operand)),
+    }));
+    if (item.id) parts.unshift(this.rule(item.id));
+    return parts.length === 1 ? parts[0] : all(parts);
+  }
+
+  private rule(name: string): Formula {
+    const spec = this.policy.rules[name];
+    if (!('operands' in spec)) return { op: 'rule', name, spec };
+    return { op: spec.kind, operands: spec.operands.map((operand) => this.rule(operand)) };
+  }
+}
+
+const lineage = (type: Holder): Holder[] => [type, ...type.getInterfaces()];
+
+const firstOf = (...tiers: Formula[][]) => all(tiers.find((tier) => tier.length > 0) ?? []);

@@ -1,0 +1,32 @@
+import { canonical, hash } from './data';
+import type { RuleSpec } from './Scenario';
+
+export type LeafSpec = Extract<RuleSpec, { kind: 'pre' | 'post' }>;
+
+/**
+ * Everything that a rule is promised to see, as text. The objects in a field's value are left out,
+ * since their shape is the client's choice.
+ */
+export function describeCall(
+  name: string,
+  spec: LeafSpec,
+  caller: string,
+  args: unknown,
+  value?: unknown,
+  parent?: unknown,
+): string {
+  const seen = [name, caller, canonical(args)];
+  if (spec.kind === 'post') {
+    if (spec.selection) seen.push(canonical(spec.on === 'type' ? value : parent));
+    if (spec.on === 'field') seen.push(...leavesOf(value));
+  }
+  return seen.join(' ');
+}
+
+/** The verdict is a hash of the call, so a rule that is shown anything else may change its mind. */
+export const passes = (spec: LeafSpec, call: string): boolean => hash(call) % 100 < spec.passRate;
+
+function leavesOf(value: unknown): string[] {
+  if (Array.isArray(value)) return value.flatMap(leavesOf);
+  return typeof value === 'string' ? [value] : [];
+}
