@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { startLibrary } from '../__tests__/startLibrary';
+import { BIG, startLibrary } from '../__tests__/startLibrary';
 import { failure, useGateway } from './__tests__/useGateway';
 
 const start = useGateway();
@@ -104,6 +104,17 @@ describe('refusals', () => {
     expect((await get({ query }, { 'apollo-require-preflight': '1' })).body).toEqual(HI);
     const open = await start({ router: { csrf: { unsafe_disabled: true } } });
     expect((await open.get({ query }, {})).body).toEqual(HI);
+  });
+
+  test('an integer literal that would reach a subgraph rounded', async () => {
+    const { post, shelf } = await start();
+    expect(await post({ query: `{ big(n: ${BIG}) }` })).toMatchObject(
+      failure(400, 'GRAPHQL_VALIDATION_FAILED'),
+    );
+    expect((await post({ query: `{ big(n: 9007199254740991, ratio: ${BIG}) }` })).status).toBe(200);
+    expect(shelf.received.map(({ raw }) => raw)).toEqual([
+      expect.stringContaining('n:9007199254740991'),
+    ]);
   });
 
   test('introspection, unless it is on', async () => {

@@ -1,6 +1,5 @@
 import type { ApolloServerPlugin } from '@apollo/server';
-import { GraphQLError } from 'graphql';
-import type { GraphQLFormattedError, OperationDefinitionNode, ValidationRule } from 'graphql';
+import type { GraphQLFormattedError, OperationDefinitionNode } from 'graphql';
 import { requireOptional } from '../requireOptional';
 import { SILENT, createApolloGateway } from '../runtime/createApolloGateway';
 import { roundIntegers } from '../runtime/exactJson';
@@ -9,6 +8,7 @@ import type { JsonObject } from '../runtime/GraphQLResponse';
 import type { FetchContext } from '../runtime/subgraphSource';
 import { Answer, type GraphQLRequest } from './Exchange';
 import type { RouterConfig } from './readRouterConfig';
+import { limitNesting, refuseRoundedIntegers } from './validationRules';
 
 const SUBGRAPH_TIMEOUT_MS = 30_000;
 
@@ -52,7 +52,7 @@ export async function createEngine(
     hideSchemaDetailsFromClientErrors: true,
     includeStacktraceInErrorResponses: false,
     parseOptions: { maxTokens: config.limits.parser_max_tokens },
-    validationRules: [limitNesting(config.limits.parser_max_recursion)],
+    validationRules: [limitNesting(config.limits.parser_max_recursion), refuseRoundedIntegers],
     persistedQueries: false,
     formatError: (error) => redact(error, config.include_subgraph_errors),
     stopOnTerminationSignals: false,
@@ -113,20 +113,6 @@ const admission: ApolloServerPlugin<Context> = {
       },
     }),
 };
-
-function limitNesting(limit: number): ValidationRule {
-  return (context) => {
-    let depth = 0;
-    const nested = {
-      enter(): void {
-        if (++depth !== limit + 1) return;
-        context.reportError(new GraphQLError(`The operation is nested more than ${limit} deep.`));
-      },
-      leave: (): void => void depth--,
-    };
-    return { SelectionSet: nested, ListValue: nested, ObjectValue: nested };
-  };
-}
 
 function redact(
   error: GraphQLFormattedError,
