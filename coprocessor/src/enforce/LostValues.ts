@@ -4,6 +4,7 @@ import { isDenial } from '../rules/Expression';
 import { Refusal } from '../support/Refusal';
 import type { Pending } from './decideRequest';
 import type { Denials } from './Denials';
+import { nullsItsObject } from './nullsItsObject';
 import { EVERY_ITEM, follow, pathOf, type Segment } from './paths';
 
 /*
@@ -24,9 +25,9 @@ export function denyLostInputs(
     const path = pathOf(failure) ?? [];
     const at = indexOfAlias(path, rewrite.prefix);
     if (at === -1) continue;
-    for (const { segments, isNull } of follow(data, path.slice(0, at))) {
-      if (!isNull || denials.tree.covers(segments)) continue;
-      const denial = rewrite.denialByAlias.get(path[at] as string);
+    for (const segments of nulledByInput(plan, data, path, at)) {
+      if (denials.tree.covers(segments)) continue;
+      const denial = rewrite.addedByAlias.get(path[at] as string)?.denial;
       if (!denial) {
         const message = 'The response cannot be checked: a __typename could not be fetched.';
         throw new Refusal('AUTHZ_RESPONSE_UNREADABLE', message);
@@ -34,6 +35,20 @@ export function denyLostInputs(
       denials.add(segments, denial, true);
     }
   }
+}
+
+/** The values that a failure may have nulled above the alias of ours that is at `path[at]`. */
+export function nulledByInput(
+  { policy, rewrite }: Plan,
+  data: unknown,
+  path: readonly Segment[],
+  at: number,
+): Segment[][] {
+  const nulls = follow(data, path.slice(0, at)).filter(({ isNull }) => isNull);
+  const added = nulls.length > 0 && rewrite?.addedByAlias.get(path[at] as string);
+  // A failure that stays inside the input only happens to lie beneath another one's null.
+  if (added && !nullsItsObject(policy.schema, added, path.slice(at + 1))) return [];
+  return nulls.map(({ segments }) => segments);
 }
 
 export function indexOfAlias(path: readonly Segment[], prefix: string): number {

@@ -3,7 +3,7 @@ import type { Plan } from '../plan/Plan';
 import { isObject, type JsonObject } from '../support/objects';
 import type { Denials } from './Denials';
 import { valueCompletionOf, type ExecutionResponse } from './ExecutionResponse';
-import { indexOfAlias, type LostValues } from './LostValues';
+import { indexOfAlias, nulledByInput, type LostValues } from './LostValues';
 import { follow, pathOf, type Segment } from './paths';
 
 export const WITHHELD =
@@ -51,11 +51,10 @@ function scrubError({ plan, response, denials, lost }: Scrub, error: unknown): u
   const alias = prefix === undefined ? -1 : indexOfAlias(path, prefix);
   if (alias !== -1) {
     // In a dry run no denial explains the null that our field left, so an error has to.
-    const owner = path.slice(0, alias);
-    const unexplained = follow(response.data, owner).find(
-      ({ segments, isNull }) => isNull && !denials.tree.covers(segments),
+    const unexplained = nulledByInput(plan, response.data, path, alias).find(
+      (segments) => !denials.tree.covers(segments),
     );
-    return unexplained && withhold(error, unexplained.segments);
+    return unexplained && withhold(error, unexplained);
   }
 
   const reached = follow(response.data, path);

@@ -137,8 +137,7 @@ export interface Rewrite {
   readonly required: boolean;
   readonly typenameKey: string;
   readonly inputKeys: ReadonlyMap<RuleInput, string>;
-  /** What to say when the field under one of our aliases could not be fetched. */
-  readonly denialByAlias: ReadonlyMap<string, Denial>;
+  readonly addedByAlias: ReadonlyMap<string, AddedField>;
   readonly gates: readonly Gate[];
   readonly gateByNode: ReadonlyMap<SelectionNode, Gate>;
   /** Selections to add at the end of a selection set, as source. */
@@ -148,6 +147,15 @@ export interface Rewrite {
   /** `@defer` and `@stream` to replace or, with `null`, to drop. */
   readonly directives: ReadonlyMap<DirectiveNode, DirectiveNode | null>;
   readonly unusedVariables: ReadonlySet<VariableDefinitionNode>;
+}
+
+/** A rule's input, fetched under one of our aliases. */
+export interface AddedField {
+  /** The object type that it is selected on. */
+  readonly type: string;
+  readonly input: RuleInput;
+  /** What to say if its failure takes the object along. */
+  readonly denial: Denial;
 }
 
 /** A Boolean variable of ours. It is true by default, and the request stage may set it false. */

@@ -6,11 +6,11 @@ import {
 } from 'graphql';
 import type { Guard, RuleInput } from '../policy/Policy';
 import { toUnauthorizedError } from '../rules/builders';
-import { isDenial, isUndecided, type Denial } from '../rules/Expression';
+import { isDenial, isUndecided } from '../rules/Expression';
 import type { PostExecutionRule } from '../rules/Rule';
 import { getOrCreate } from '../support/objects';
 import type { ClientFields } from './ClientFields';
-import type { Check, Condition, Gate, Plan, Rewrite, Selection, Site } from './Plan';
+import type { AddedField, Check, Condition, Gate, Plan, Rewrite, Selection, Site } from './Plan';
 import { planStreaming } from './planStreaming';
 
 type Analysis = Pick<
@@ -66,7 +66,7 @@ class RewriteBuilder {
   private readonly fragmentNames = new Map<string, string>();
   private readonly inputKeys = new Map<RuleInput, string>();
   private readonly aliases = new Map<string, string>();
-  private readonly denialByAlias = new Map<string, Denial>();
+  private readonly addedByAlias = new Map<string, AddedField>();
   private readonly spreads = new Map<Selection, Map<object, string>>();
   private readonly checksByGuard = new Map<Guard | undefined, Check[]>();
   private readonly typenameKey: string;
@@ -147,7 +147,7 @@ class RewriteBuilder {
       required,
       typenameKey: this.typenameKey,
       inputKeys: this.inputKeys,
-      denialByAlias: this.denialByAlias,
+      addedByAlias: this.addedByAlias,
       gateByNode: this.gateByNode,
       appended: this.appended,
       gates: [...this.gates.values()],
@@ -181,10 +181,11 @@ class RewriteBuilder {
         const create = (): string => `${this.prefix}${this.aliases.size}`;
         const alias = getOrCreate(this.aliases, `${type} ${input.text}`, create);
         this.inputKeys.set(input, alias);
-        getOrCreate(this.denialByAlias, alias, (): Denial => {
+        getOrCreate(this.addedByAlias, alias, (): AddedField => {
           const instance = rule.shared ?? new rule.ruleClass({ fieldArgs: {} });
           const error = toUnauthorizedError((instance as PostExecutionRule).error);
-          return { kind: 'denial', coordinate: guard.coordinate, rule: rule.name, error };
+          const { coordinate } = guard;
+          return { type, input, denial: { kind: 'denial', coordinate, rule: rule.name, error } };
         });
         fields.add(`${alias}: ${input.text}`);
       }
