@@ -1,0 +1,107 @@
+/* eslint-disable @typescript-eslint/no-explicit-any -- only the user's tests know these types */
+import { resolve } from 'node:path';
+import { parse, type GraphQLFormattedError } from 'graphql';
+import type { AuthzConfig, Claims } from '../config';
+import { UnauthenticatedError, UnauthorizedError } from '../rules/errors';
+import { Service } from '../server/Service';
+import { handleStage } from '../stages/handleStage';
+import type { Reply } from '../stages/protocol';
+import type { StageEnv } from '../stages/StageEnv';
+import { parseJson, revive, stringifyJson } from '../support/losslessJson';
+import type { JsonObject } from '../support/objects';
+import { readTextFile } from '../support/readTextFile';
+import { executeMocked } from './executeMocked';
+
+export interface TestRequest {
+  /** The caller, as if a token had been verified. Default: anonymous. */
+  claims?: Claims;
+  /** Those in `contextHeaders` reach `context`. */
+  headers?: Record<string, string>;
+  variables?: Record<string, unknown>;
+  operationName?: string;
+  /** What the subgraphs hold, by root field. A function is called with the field's arguments. */
+  data?: Record<string, unknown>;
+}
+
+export interface TestResult {
+  status: number;
+  data?: any;
+  errors?: GraphQLFormattedError[];
+  /** Each rule that denied something, also where `filter` leaves no error. */
+  denials: Array<{ coordinate: string; rule: string }>;
+}
+
+export interface TestGraph {
+  /** Rejects if the operation or the data is not valid, or if a rule crashes or times out. */
+  execute(operation: string, request?: TestRequest): Promise<TestResult>;
+}
+
+/** Runs operations through the coprocessor's own stages, with mocked data for the subgraphs. */
+export function createTestGraph(config: AuthzConfig): TestGraph {
+  const { supergraph, supergraphSdl } = config;
+  if (!supergraph && !supergraphSdl) {
+    throw new Error('There is no router to ask. Pass { ...config, supergraph: "path/to/file" }.');
+  }
+  const service = new Service({
+    ...config,
+    supergraph: undefined,
+    supergraphSdl: supergraph ? readTextFile(resolve(supergraph), 'the supergraph') : supergraphSdl,
+    // A test names its caller, so it needs no key and no token.
+    jwt: undefined,
+    authenticate: undefined,
+    persistedQueries: undefined,
+    logLevel: 'silent',
+  });
+  service.close();
+  return { execute: (operation, request = {}) => run(service.env, operation, request) };
+}
+
+async function run(shared: StageEnv, query: string, request: TestRequest): Promise<TestResult> {
+  const { claims, variables, operationName, data = {} } = request;
+  const denials: TestResult['denials'] = [];
+  const failures: unknown[] = [];
+  const env: StageEnv = {
+    ...shared,
+    identify: () => claims && (revive(copy(claims)) as Claims),
+    observer: {
+      denied: ({ coordinate, rule }) => denials.push({ coordinate, rule }),
+      refused: (_stage, cause) => failures.push(cause),
+      checkPromised() {},
+      checkReturned() {},
+    },
+  };
+  const { limits } = env.settings;
+  const copy = (value: unknown): unknown => parseJson(stringifyJson(value), limits).value;
+  const call = async (stage: string, fields: JsonObject): Promise<Reply> => {
+    const { json } = await handleStage(env, stringifyJson({ version: 1, stage, ...fields }));
+    // `context` may throw a verdict. Anything else must not pass for a denial.
+    for (const cause of failures) {
+      if (!(cause instanceof UnauthorizedError || cause instanceof UnauthenticatedError))
+        throw cause;
+    }
+    return parseJson(json, limits).value as Reply;
+  };
+  const answer = ({ control, body }: Reply): TestResult => ({
+    status: typeof control === 'object' ? control.break : 200,
+    ...(revive(body) as object),
+    denials,
+  });
+
+  const sent = stringifyJson({ query, variables, operationName });
+  const rewrite = await call('RouterRequest', { method: 'POST', body: sent });
+  const body = parseJson((rewrite.body as string | undefined) ?? sent, limits).value as JsonObject;
+  const headers = request.headers ?? {};
+  const context = { entries: {} };
+  const decided = await call('SupergraphRequest', { method: 'POST', headers, body, context });
+  if (decided.control !== 'continue') return answer(decided);
+
+  const response = await executeMocked({
+    schema: env.policies.current!.policy.schema,
+    document: parse(body.query as string),
+    rootValue: data,
+    variableValues: revive(((decided.body ?? body) as JsonObject).variables) as JsonObject,
+    operationName,
+  });
+  const checked = await call('SupergraphResponse', { body: response, context: decided.context });
+  return answer({ body: copy(response), ...checked });
+}

@@ -1,0 +1,6 @@
+export {
+  createTestGraph,
+  type TestGraph,
+  type TestRequest,
+  type TestResult,
+} from './createTestGraph';
