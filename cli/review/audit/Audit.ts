@@ -1,0 +1,31 @@
+import type { Entry, Status } from './listCoordinates';
+
+export interface RuleSummary {
+  readonly name: string;
+  readonly phase: 'pre' | 'post' | 'mixed';
+  /** A composite's logic. */
+  readonly means: string | null;
+  readonly selectionSet: string | null;
+}
+
+/** The policy of one supergraph, as `audit --json` prints it. */
+export interface Audit {
+  readonly supergraph: string;
+  /** The SHA-256 of its text. */
+  readonly schemaId: string;
+  readonly onDeny: string;
+  readonly totals: Record<Status, number>;
+  readonly warnings: ReadonlyArray<{ coordinate: string; message: string }>;
+  readonly coordinates: readonly Entry[];
+  readonly rules: readonly RuleSummary[];
+}
+
+export const STATUS_TEXT: Record<Status, { title: string; meaning: string }> = {
+  open: { title: 'Unguarded', meaning: 'Anyone can reach these without meeting a rule.' },
+  public: { title: 'Public', meaning: 'Their rules admit everyone.' },
+  indirect: {
+    title: 'Guarded indirectly',
+    meaning: 'Only rules on the way to them, or on the type that they return, can deny.',
+  },
+  guarded: { title: 'Guarded', meaning: 'A rule on them or on their type has to pass.' },
+};

@@ -1,0 +1,96 @@
+import {
+  getNamedType,
+  isAbstractType,
+  isInputObjectType,
+  isInterfaceType,
+  type GraphQLObjectType,
+} from 'graphql';
+import { byName, combine, printFormula, toFormula } from '../../../coprocessor/src/policy/Formula';
+import type { Policy } from '../../../coprocessor/src/policy/Policy';
+import {
+  asWritten,
+  beforeExecution,
+  canDeny,
+  objectTypes,
+  sourcesAt,
+  type Field,
+  type Source,
+} from '../guards';
+import { OpenPaths } from '../OpenPaths';
+
+/** In the order of the report. */
+export const STATUSES = ['open', 'public', 'indirect', 'guarded'] as const;
+
+export type Status = (typeof STATUSES)[number];
+
+export interface Entry {
+  readonly coordinate: string;
+  readonly status: Status;
+  /** Its own rules and its type's, as one expression. */
+  readonly requires: string | null;
+  readonly sources: readonly Source[];
+  /** Where no rule of its own stops a caller: how it is reached, or what does. */
+  readonly reason: string | null;
+}
+
+/** Every field of an object type, and each other coordinate that has a rule. Open ones first. */
+export function listCoordinates(policy: Policy): Entry[] {
+  const paths = new OpenPaths(policy);
+  const entries: Entry[] = [];
+  const add = (coordinate: string, parent?: GraphQLObjectType, field?: Field): void => {
+    const holders = parent ? [parent.name, coordinate] : [coordinate];
+    const guards = holders.flatMap((holder) => policy.guards.get(holder) ?? []);
+    if (guards.length === 0 && !field) return;
+    const ofType = parent ? sourcesAt(policy, parent.name) : [];
+    const sources = [
+      ...ofType.map((source): Source => ({ ...source, via: 'type' })),
+      ...sourcesAt(policy, coordinate),
+    ];
+    const formulas = guards.map(({ logic }) => toFormula(logic.expression, asWritten));
+    const requires = guards.length > 0 ? printFormula(combine('and', formulas)) : null;
+    const entry = (status: Status, reason: string | null = null): void =>
+      void entries.push({ coordinate, status, requires, sources, reason });
+
+    if (holders.some((holder) => paths.isGuarded(holder))) return entry('guarded');
+    const cover = parent && field && coverOf(policy, paths, parent, field);
+    if (cover) return entry('indirect', cover);
+    const path = parent && paths.pathTo(parent.name);
+    entry(guards.length > 0 ? 'public' : 'open', path ? `Reached through ${path}` : null);
+  };
+
+  for (const type of objectTypes(policy.schema)) {
+    add(type.name);
+    for (const field of Object.values(type.getFields())) {
+      const coordinate = `${type.name}.${field.name}`;
+      add(coordinate, type, field);
+      for (const { name } of field.args) add(`${coordinate}(${name}:)`);
+    }
+  }
+  for (const type of Object.values(policy.schema.getTypeMap())) {
+    if (isInterfaceType(type)) add(type.name);
+    if (!isInputObjectType(type) && !isInterfaceType(type)) continue;
+    for (const name of Object.keys(type.getFields())) add(`${type.name}.${name}`);
+  }
+  const rank = ({ status }: Entry): number => STATUSES.indexOf(status);
+  return entries.sort((a, b) => rank(a) - rank(b) || (a.coordinate < b.coordinate ? -1 : 1));
+}
+
+/** What protects a field that no rule of its own or of its type does. */
+function coverOf(
+  { schema, guards }: Policy,
+  paths: OpenPaths,
+  parent: GraphQLObjectType,
+  field: Field,
+): string | undefined {
+  if (!paths.reaches(parent.name)) return `No way to ${parent.name} is free of rules`;
+  const type = getNamedType(field.type);
+  if (parent === schema.getMutationType()) {
+    // Hiding a mutation's result does not stop it.
+    const isStopped = canDeny(beforeExecution(guards.get(type.name)?.logic.expression, byName));
+    return isStopped ? `Returns ${type.name}, which is guarded` : undefined;
+  }
+  if (paths.isGuarded(type.name)) return `Returns ${type.name}, which is guarded`;
+  const members = isAbstractType(type) ? schema.getPossibleTypes(type) : [];
+  const isCovered = members.length > 0 && members.every(({ name }) => paths.isGuarded(name));
+  return isCovered ? `Returns ${type.name}, whose types are all guarded` : undefined;
+}

@@ -1,0 +1,86 @@
+import { compilePolicy } from '../../../coprocessor/src/policy/compilePolicy';
+import { printFormula, toFormula } from '../../../coprocessor/src/policy/Formula';
+import type { Policy } from '../../../coprocessor/src/policy/Policy';
+import { leavesOf } from '../../../coprocessor/src/rules/Expression';
+import { sha256 } from '../../../coprocessor/src/support/sha256';
+import { writeAtomically } from '../../../supergraph/files/writeAtomically';
+import { findLeaks } from '../check/findLeaks';
+import { asWritten, describeSource } from '../guards';
+import { loadSupergraph, loadValidProject, type ProjectOptions } from '../loadProject';
+import type { Report } from '../reportCommand';
+import { columns, noteLines, section } from '../wording';
+import { STATUS_TEXT, type Audit, type RuleSummary } from './Audit';
+import { listCoordinates, STATUSES, type Entry } from './listCoordinates';
+import { renderPage } from './renderPage';
+
+export interface AuditOptions extends ProjectOptions {
+  readonly html?: string;
+  readonly strict?: boolean;
+}
+
+const DRY_RUN = { coordinate: 'dryRun', message: 'It is on, so none of these rules is enforced.' };
+
+export async function runAudit(options: AuditOptions): Promise<Report> {
+  const project = await loadValidProject(options);
+  const { config, notes } = project;
+  const supergraph = loadSupergraph(project);
+  const policy = compilePolicy(supergraph, config);
+  const coordinates = listCoordinates(policy);
+  const totals = { open: 0, public: 0, indirect: 0, guarded: 0 };
+  for (const { status } of coordinates) totals[status]++;
+  const leaks = findLeaks(supergraph, policy).map(({ coordinate, message }) => ({
+    coordinate,
+    message,
+  }));
+  const audit: Audit = {
+    supergraph: supergraph.file,
+    schemaId: sha256(supergraph.sdl),
+    onDeny: config.onDeny ?? 'reject',
+    totals,
+    warnings: config.dryRun ? [DRY_RUN, ...leaks] : leaks,
+    coordinates,
+    rules: summariseRules(policy),
+  };
+
+  if (options.html !== undefined) writeAtomically(options.html, renderPage(audit, policy));
+  const summary = STATUSES.map((at) => `${totals[at]} ${STATUS_TEXT[at].title.toLowerCase()}`);
+  const lines = [
+    ...(options.html === undefined ? listing(audit) : [`Wrote ${options.html}.`]),
+    ...noteLines(notes),
+    `${summary.join(', ')}.`,
+  ];
+  const failed = options.strict === true && totals.open > 0;
+  return { json: { ok: !failed, ...audit, notes }, lines, failed };
+}
+
+function summariseRules({ rules }: Policy): RuleSummary[] {
+  return rules.names.map((name) => {
+    const expression = rules.compile({ kind: 'rule', name })!;
+    const phases = new Set(leavesOf(expression).map(({ rule }) => rule.phase));
+    const means = printFormula(toFormula(expression, asWritten));
+    return {
+      name,
+      phase: phases.size > 1 ? 'mixed' : [...phases][0]!,
+      means: means === name ? null : means,
+      selectionSet: (expression.kind === 'leaf' && expression.rule.selectionSet) || null,
+    };
+  });
+}
+
+function listing({ coordinates, warnings }: Audit): string[] {
+  const describe = ({ coordinate, sources, reason }: Entry): Array<[string, string]> => {
+    const [first = '', ...rest] = [...sources.map(describeSource), ...(reason ? [reason] : [])];
+    return [[coordinate, first], ...rest.map((text): [string, string] => ['', text])];
+  };
+  return [
+    ...STATUSES.flatMap((status) => {
+      const { title, meaning } = STATUS_TEXT[status];
+      const rows = coordinates.filter((entry) => entry.status === status).flatMap(describe);
+      return section(`${title}. ${meaning}`, columns(rows));
+    }),
+    ...section(
+      'Warnings',
+      warnings.map(({ coordinate, message }) => `${coordinate}: ${message}`),
+    ),
+  ];
+}

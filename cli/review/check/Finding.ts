@@ -1,0 +1,35 @@
+import type { ASTNode } from 'graphql';
+import type { ProblemKind } from '../../../coprocessor/src/policy/PolicyError';
+
+export type FindingKind =
+  | ProblemKind
+  | 'invalid-config'
+  | 'invalid-supergraph'
+  | 'lost-rule'
+  | 'unchecked-read'
+  | 'post-exec-mutation'
+  | 'shared-root-rule'
+  | 'unused-rule'
+  | 'dry-run'
+  | 'router-config';
+
+export interface Place {
+  readonly file: string;
+  readonly line: number;
+}
+
+export interface Finding extends Place {
+  readonly severity: 'error' | 'warning';
+  readonly kind: FindingKind;
+  /** A schema coordinate, or a key of the config or of router.yaml. */
+  readonly coordinate: string;
+  /** The cause and the fix. */
+  readonly message: string;
+}
+
+/** A finding about the policy, before it is given a place. With no `node` it is in the config. */
+export interface Unplaced extends Omit<Finding, keyof Place> {
+  readonly node?: ASTNode | undefined;
+  /** The subgraph to look in first. */
+  readonly subgraph?: string | undefined;
+}

@@ -1,0 +1,88 @@
+import { Kind, parse, type ASTNode } from 'graphql';
+import { getOrCreate } from '../../../coprocessor/src/support/objects';
+import { readTextFile } from '../../../coprocessor/src/support/readTextFile';
+import { listRuleUses, type RuleUse } from '../../../supergraph/compose/listRuleUses';
+import { lineOf, type Subgraph } from '../../../supergraph/compose/Subgraph';
+import type { SupergraphFile } from '../loadProject';
+import { shortPath } from '../wording';
+import type { Finding, Place, Unplaced } from './Finding';
+
+/** Gives findings the file and line to edit: a subgraph's if it is known, not the supergraph's. */
+export class Locator {
+  private readonly configLines: string[];
+  private readonly uses = new Map<Subgraph, RuleUse[]>();
+  private composedUses: RuleUse[] | undefined;
+
+  constructor(
+    private readonly configFile: string,
+    private readonly supergraph?: SupergraphFile,
+    private readonly subgraphs: readonly Subgraph[] = [],
+  ) {
+    this.configLines = readTextFile(configFile, 'the config')
+      .split(/\r\n?|\n/)
+      .map((line) => (/^\s*(\/\/|\/?\*|import\b)/.test(line) ? '' : line));
+  }
+
+  place({ node, subgraph, ...finding }: Unplaced): Finding {
+    const { severity, kind, coordinate, message } = finding;
+    const place = node ? this.inSchema(node, coordinate, subgraph) : this.inConfig(finding);
+    return { severity, kind, ...place, coordinate, message };
+  }
+
+  usesIn(subgraph: Subgraph): RuleUse[] {
+    return getOrCreate(this.uses, subgraph, () => listRuleUses(subgraph.typeDefs));
+  }
+
+  /** The subgraphs' own copies of a directive in the supergraph. */
+  originsOf(node: ASTNode): Array<{ subgraph: Subgraph; node: ASTNode }> {
+    if (this.subgraphs.length === 0) return [];
+    this.composedUses ??= listRuleUses(parse(this.supergraph!.sdl));
+    const composed = this.composedUses.find((use) => use.node.loc?.start === node.loc?.start);
+    return this.subgraphs.flatMap((subgraph) =>
+      this.usesIn(subgraph)
+        .filter((use) => use.coordinate === composed?.coordinate)
+        .filter((use) => use.meaning === composed?.meaning)
+        .map((use) => ({ subgraph, node: use.node })),
+    );
+  }
+
+  private inSchema(node: ASTNode, coordinate: string, preferred: string | undefined): Place {
+    const origins = node.kind === Kind.DIRECTIVE ? this.originsOf(node) : this.fieldsAt(coordinate);
+    const origin = origins.find(({ subgraph }) => subgraph.name === preferred) ?? origins[0];
+    if (!origin) return { file: this.supergraph!.file, line: lineOfName({ firstLine: 1 }, node) };
+    const { subgraph } = origin;
+    return { file: shortPath(subgraph.file), line: lineOfName(subgraph, origin.node) };
+  }
+
+  private fieldsAt(coordinate: string): Array<{ subgraph: Subgraph; node: ASTNode }> {
+    const [type, field] = coordinate.split('.');
+    return this.subgraphs.flatMap((subgraph) =>
+      subgraph.typeDefs.definitions
+        .flatMap((node): readonly ASTNode[] =>
+          'fields' in node && node.name.value === type ? (node.fields ?? []) : [],
+        )
+        .filter((node) => node.kind === Kind.FIELD_DEFINITION && node.name.value === field)
+        .map((node) => ({ subgraph, node })),
+    );
+  }
+
+  /** A config is a program, so this is a search: for each key in turn, from the one before. */
+  private inConfig({ kind, coordinate }: Unplaced): Place {
+    const keys: string[] = coordinate.match(/[^.(:)]+/g) ?? [];
+    const isConfigKey = ['invalid-config', 'invalid-supergraph', 'dry-run'].includes(kind);
+    if (!isConfigKey && keys[0] !== 'rules') keys.unshift('authSchema');
+    let found = 0;
+    for (const key of keys) {
+      const holdsKey = (line: string): boolean => line.split(/[^\w$*]+/).includes(key);
+      const below = this.configLines.findIndex((line, index) => index >= found && holdsKey(line));
+      const index = below === -1 ? this.configLines.findIndex(holdsKey) : below;
+      if (index !== -1) found = index;
+    }
+    return { file: this.configFile, line: found + 1 };
+  }
+}
+
+/** A definition starts at its description. */
+function lineOfName(subgraph: Pick<Subgraph, 'firstLine'>, node: ASTNode): number {
+  return lineOf(subgraph, ('name' in node && node.name) || node);
+}

@@ -1,0 +1,65 @@
+import type { ConstDirectiveNode } from 'graphql';
+import { compilePolicy, type PolicyOptions } from '../../../coprocessor/src/policy/compilePolicy';
+import { argumentsOf } from '../../../coprocessor/src/policy/links';
+import type { Policy } from '../../../coprocessor/src/policy/Policy';
+import { PolicyError, type Problem } from '../../../coprocessor/src/policy/PolicyError';
+import { findLostRules } from '../../../supergraph/compose/findLostRules';
+import type { Subgraph } from '../../../supergraph/compose/Subgraph';
+import { draftPolicy, namesIn } from '../draftPolicy';
+import type { SupergraphFile } from '../loadProject';
+import { shortPath } from '../wording';
+import type { Finding, Unplaced } from './Finding';
+import { findLeaks } from './findLeaks';
+import { findSharedRootRules } from './findSharedRootRules';
+import { findUnusedRules } from './findUnusedRules';
+import { Locator } from './Locator';
+
+/** What start-up would refuse in the policy, and what it would accept and should not. */
+export function checkPolicy(
+  options: PolicyOptions,
+  configFile: string,
+  supergraph: SupergraphFile,
+  subgraphs: readonly Subgraph[],
+): Finding[] {
+  const locator = new Locator(configFile, supergraph, subgraphs);
+  const { policy, problems } = compile(supergraph, options);
+  const lost = findLostRules(subgraphs, supergraph.sdl).map(
+    ({ file, line, coordinate, directive, cause, fix }): Finding => ({
+      severity: 'error',
+      kind: 'lost-rule',
+      file: shortPath(file),
+      line,
+      coordinate,
+      message: `${directive} does not reach the supergraph. ${cause} ${fix}`,
+    }),
+  );
+  // A rule that was lost on the way is reported as that, and not as unused too.
+  const inSubgraphs = subgraphs
+    .flatMap((subgraph) => locator.usesIn(subgraph))
+    .flatMap(({ node }) => namesIn(argumentsOf(node as ConstDirectiveNode)));
+
+  const findings: Unplaced[] = [
+    ...problems.map((problem): Unplaced => {
+      const isAboutLink = problem.kind === 'no-policy';
+      const node = isAboutLink ? (supergraph.schema.astNode ?? undefined) : problem.node;
+      return { ...problem, node, severity: 'error' };
+    }),
+    ...findLeaks(supergraph, policy),
+    ...findSharedRootRules(supergraph, policy, locator),
+    // A refused declaration is left out of the policy, so its rules would seem unused.
+    ...(problems.length > 0 ? [] : findUnusedRules(supergraph, policy, options.rules, inSubgraphs)),
+  ];
+  return [...lost, ...findings.map((finding) => locator.place(finding))];
+}
+
+function compile(
+  supergraph: SupergraphFile,
+  options: PolicyOptions,
+): { policy: Policy; problems: readonly Problem[] } {
+  try {
+    return { policy: compilePolicy(supergraph, options), problems: [] };
+  } catch (error) {
+    if (!(error instanceof PolicyError)) throw error;
+    return { policy: draftPolicy(supergraph, options).policy, problems: error.problems };
+  }
+}

@@ -1,0 +1,30 @@
+import { getNamedType, isAbstractType } from 'graphql';
+import { combine } from '../../../coprocessor/src/policy/Formula';
+import type { Policy } from '../../../coprocessor/src/policy/Policy';
+import { asWritten, beforeExecution, canDeny } from '../guards';
+import type { Unplaced } from './Finding';
+
+/** Finds the mutations that look guarded, but that no rule can stop before they have happened. */
+export function findLateMutationGuards({ schema, guards }: Policy): Unplaced[] {
+  const mutation = schema.getMutationType();
+  return Object.values(mutation?.getFields() ?? {}).flatMap((field): Unplaced[] => {
+    const coordinate = `${mutation!.name}.${field.name}`;
+    const type = getNamedType(field.type);
+    const named = [mutation!.name, coordinate, type.name].flatMap((at) => guards.get(at) ?? []);
+    // Here `allow` counts as a rule like any other, since it records a decision.
+    const early = named.map(({ logic }) => beforeExecution(logic.expression, asWritten));
+    if (canDeny(combine('and', early))) return [];
+
+    const members = isAbstractType(type) ? schema.getPossibleTypes(type) : [];
+    const late = [...named, ...members.flatMap(({ name }) => guards.get(name) ?? [])]
+      .flatMap(({ logic }) => logic.leaves)
+      .filter(({ rule }) => rule.phase === 'post');
+    if (late.length === 0) return [];
+    const names = [...new Set(late.map(({ rule }) => rule.name))].join(', ');
+    const message =
+      `Anyone can run it: a post-exec rule (${names}) hides the result only after the change is ` +
+      'made. Add a pre-exec rule that has to pass, or the ready rule allow if it is open to all.';
+    const node = field.astNode ?? undefined;
+    return [{ severity: 'error', kind: 'post-exec-mutation', coordinate, message, node }];
+  });
+}

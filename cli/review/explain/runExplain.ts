@@ -1,0 +1,123 @@
+import { existsSync } from 'node:fs';
+import { parse, print } from 'graphql';
+import { decideRequest, isOpen } from '../../../coprocessor/src/enforce/decideRequest';
+import { pickHeaders } from '../../../coprocessor/src/identity/headers';
+import { TextPlanner } from '../../../coprocessor/src/plan/TextPlanner';
+import { compilePolicy } from '../../../coprocessor/src/policy/compilePolicy';
+import { readVariables } from '../../../coprocessor/src/stages/readVariables';
+import { ruleHost, type Settings } from '../../../coprocessor/src/stages/StageEnv';
+import { parseJson, revive } from '../../../coprocessor/src/support/losslessJson';
+import { messageOf } from '../../../coprocessor/src/support/messageOf';
+import { isObject, type JsonObject } from '../../../coprocessor/src/support/objects';
+import { readText } from '../../../supergraph/files/readText';
+import { describeSource } from '../guards';
+import { loadSupergraph, loadValidProject, type ProjectOptions } from '../loadProject';
+import type { Report } from '../reportCommand';
+import { columns, noteLines, section } from '../wording';
+import { listChecks, type ExplainedCheck } from './listChecks';
+import { traceRules, type RuleRun } from './traceRules';
+
+export interface ExplainOptions extends ProjectOptions {
+  readonly claims?: string;
+  readonly variables?: string;
+  readonly headers?: string;
+  readonly operationName?: string;
+}
+
+const OUTCOMES = {
+  rejected: 'Rejected before execution. No subgraph is called.',
+  masked: 'Runs without the denied fields.',
+  pending: 'Runs, and the response is checked.',
+  allowed: 'Allowed. The response needs no check.',
+};
+
+export async function runExplain(options: ExplainOptions, operation: string): Promise<Report> {
+  const project = await loadValidProject(options);
+  const { settings, notes } = project;
+  const { limits, onDeny = 'reject', contextHeaders } = settings;
+  const claims = revive(readObject('--claims', options.claims, settings)) as JsonObject | undefined;
+  const variables = readObject('--variables', options.variables, settings);
+  const sent = readObject('--headers', options.headers, settings) ?? {};
+  const headers = pickHeaders(sent, contextHeaders);
+  const ignored = Object.keys(sent).filter((name) => !Object.hasOwn(headers, name.toLowerCase()));
+  if (ignored.length > 0) {
+    notes.push(`Left out, as not a string or not in contextHeaders: ${ignored.join(', ')}.`);
+  }
+  if (settings.dryRun) notes.push('dryRun is on, so a denial is only logged.');
+
+  const policy = compilePolicy(loadSupergraph(project), settings);
+  const runs = traceRules(policy);
+  const planner = new TextPlanner({ ...limits, onDeny });
+  const { plan, rewritten } = planner.plan(
+    policy,
+    '',
+    textOrFile(operation),
+    options.operationName,
+  );
+  const inputs = readVariables(plan.variables, variables);
+  const decision = await decideRequest(plan, inputs, ruleHost(settings, { claims, headers }));
+
+  let outcome: keyof typeof OUTCOMES = isOpen(decision.verdicts) ? 'pending' : 'allowed';
+  if (decision.masked) outcome = 'masked';
+  if (decision.rejection) outcome = 'rejected';
+  const checks = listChecks(plan, decision, inputs);
+  const lines = [
+    `Caller: ${claims ? JSON.stringify(claims, withDigits) : 'anonymous'}`,
+    '',
+    ...section('Rules that apply', checks.length > 0 ? checks.flatMap(describeCheck) : ['None.']),
+    ...section('Pre-exec rules that ran', columns(runs.map(describeRun))),
+    ...section('Rewritten operation', rewritten ? print(parse(rewritten)).split('\n') : []),
+    ...noteLines(notes),
+    OUTCOMES[outcome],
+  ];
+  const failed = outcome === 'rejected' || outcome === 'masked';
+  const ran: unknown = JSON.parse(JSON.stringify(runs, withDigits));
+  const json = { ok: !failed, outcome, checks, ran, rewritten: rewritten ?? null, notes };
+  return { json, lines, failed };
+}
+
+/** Both an operation and a JSON object have a brace, which a file's name hardly ever does. */
+function textOrFile(given: string): string {
+  return given.includes('{') && !existsSync(given) ? given : readText(given);
+}
+
+function readObject(
+  flag: string,
+  given: string | undefined,
+  { limits }: Settings,
+): JsonObject | undefined {
+  if (given === undefined) return undefined;
+  try {
+    const { value } = parseJson(textOrFile(given), limits);
+    if (isObject(value)) return value;
+    throw new Error('It is not an object.');
+  } catch (cause) {
+    const takes = `${flag} takes a JSON object, or a file that holds one.`;
+    throw new Error(`${takes} ${messageOf(cause)}`, { cause });
+  }
+}
+
+function describeCheck(check: ExplainedCheck): string[] {
+  const { path, coordinate, possible, sources, verdict, detail } = check;
+  const result = {
+    allowed: 'allowed',
+    denied: `denied by ${detail}`,
+    pending: `left for the response: ${detail}`,
+    'not-run': 'not run, after a denial',
+  };
+  const condition = possible ? `, for each ${coordinate.split('.')[0]} that comes back` : '';
+  return [
+    `${path || '(root)'} (${coordinate})${condition}`,
+    ...sources.map((source) => `  ${describeSource(source)}`),
+    `  => ${result[verdict]}`,
+  ];
+}
+
+function describeRun({ rule, args, passed }: RuleRun): [string, string] {
+  const text = JSON.stringify(args, withDigits);
+  return [text === '{}' ? rule : `${rule} ${text}`, passed ? 'passed' : 'denied'];
+}
+
+function withDigits(_key: string, value: unknown): unknown {
+  return typeof value === 'bigint' ? String(value) : value;
+}

@@ -1,0 +1,91 @@
+import {
+  getNamedType,
+  isIntrospectionType,
+  isObjectType,
+  type GraphQLField,
+  type GraphQLObjectType,
+  type GraphQLSchema,
+} from 'graphql';
+import { findCounterexample } from '../../coprocessor/src/policy/findCounterexample';
+import {
+  combine,
+  toFormula,
+  type Formula,
+  type Naming,
+} from '../../coprocessor/src/policy/Formula';
+import type { Attachment, Policy } from '../../coprocessor/src/policy/Policy';
+import type { Denial, Expression } from '../../coprocessor/src/rules/Expression';
+
+export type Field = GraphQLField<unknown, unknown>;
+
+/** One declaration that holds at a coordinate, and why it does. */
+export interface Source {
+  /** As declared, such as `or(IsSelf, IsAdmin)`. */
+  readonly rules: string;
+  readonly via: 'direct' | 'inherited' | 'wildcard' | 'type';
+  readonly origin: Attachment['origin'];
+  /** The coordinate or wildcard that it is written on. */
+  readonly on: string;
+}
+
+/** Keeps the user's names for `allow` and `deny`. */
+export const asWritten: Naming = ({ name }) => name;
+
+/** What has to pass before anything runs. A post-exec rule stops nothing yet, negated or not. */
+export function beforeExecution(
+  expression: Expression | Denial | undefined,
+  naming: Naming,
+): Formula {
+  if (expression && 'operands' in expression) {
+    const operands = expression.operands.map((operand) => beforeExecution(operand, naming));
+    return combine(expression.kind, operands);
+  }
+  const isLate = expression?.kind === 'leaf' && expression.rule.phase === 'post';
+  return isLate || toFormula(expression, naming);
+}
+
+export function formulaAt(policy: Policy, coordinate: string, naming?: Naming): Formula {
+  return toFormula(policy.guards.get(coordinate)?.logic.expression, naming);
+}
+
+/** Whether it can deny anyone. What cannot be settled is not counted on. */
+export function canDeny(formula: Formula): boolean {
+  return typeof findCounterexample(true, formula) === 'object';
+}
+
+export function sourcesAt(policy: Policy, coordinate: string): Source[] {
+  return (policy.guards.get(coordinate)?.attachments ?? []).map((attachment) => {
+    const { coordinate: on, origin, text } = attachment;
+    const via = on === coordinate ? 'direct' : on.includes('*') ? 'wildcard' : 'inherited';
+    return { rules: text, via, origin, on };
+  });
+}
+
+export function describeSource(source: Source): string {
+  return `${source.rules}: ${describeOrigin(source)}`;
+}
+
+export function describeOrigin({ via, origin, on }: Source): string {
+  const how = origin === 'directive' ? '@authz' : origin;
+  const why = {
+    direct: `${how} on ${on}`,
+    type: `${how} on ${on === '*' ? 'every type' : `the type ${on}`}`,
+    inherited: `inherited from ${how} on ${on}`,
+    wildcard: `the wildcard ${on} in ${how}`,
+  };
+  return why[via];
+}
+
+export function objectTypes(schema: GraphQLSchema): GraphQLObjectType[] {
+  const types = Object.values(schema.getTypeMap()).filter(isObjectType);
+  return types.filter((type) => !isIntrospectionType(type));
+}
+
+export function rootTypes(schema: GraphQLSchema): GraphQLObjectType[] {
+  const roots = [schema.getQueryType(), schema.getMutationType(), schema.getSubscriptionType()];
+  return roots.filter(isObjectType);
+}
+
+export function returnedName(field: Field): string {
+  return getNamedType(field.type).name;
+}

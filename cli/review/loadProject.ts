@@ -1,0 +1,73 @@
+import type { AuthzConfig } from '../../coprocessor/src/config';
+import { readSupergraph, type Supergraph } from '../../coprocessor/src/policy/readSupergraph';
+import { readSettings } from '../../coprocessor/src/server/readSettings';
+import type { Settings } from '../../coprocessor/src/stages/StageEnv';
+import { isObject } from '../../coprocessor/src/support/objects';
+import { readTextFile } from '../../coprocessor/src/support/readTextFile';
+import { findConfig, loadConfig } from '../loadConfig';
+import { shortPath } from './wording';
+
+export interface ProjectOptions {
+  readonly config?: string | undefined;
+  readonly supergraph?: string | undefined;
+}
+
+export interface Project {
+  readonly configFile: string;
+  readonly config: AuthzConfig;
+  /** Whether the config's JWT key was unset, and `config` holds a stand-in. */
+  readonly lacksKey: boolean;
+  /** What the reader should know about how far the result can be trusted. */
+  readonly notes: string[];
+}
+
+export interface SupergraphFile extends Supergraph {
+  readonly file: string;
+  readonly sdl: string;
+}
+
+const KEYS = ['secret', 'publicKey', 'jwksUri'] as const;
+
+/** Loads a config to look at its policy. That needs no JWT key, which CI should not have. */
+export async function loadProject(options: ProjectOptions): Promise<Project> {
+  const configFile = shortPath(findConfig(options.config));
+  let config = await loadConfig(options.config);
+  if (options.supergraph !== undefined) {
+    config = { ...config, supergraph: options.supergraph, supergraphSdl: undefined };
+  }
+  const { jwt } = config;
+  const named = isObject(jwt) ? KEYS.filter((key) => key in jwt) : [];
+  const [key] = named;
+  if (!jwt || !key || named.some((name) => jwt[name])) {
+    return { configFile, config, lacksKey: false, notes: [] };
+  }
+  const standIn = { ...jwt, [key]: 'https://unset.invalid/' };
+  const note = `jwt.${key} is not set here. This command does not need it, but serve will not start without it.`;
+  return { configFile, config: { ...config, jwt: standIn }, lacksKey: true, notes: [note] };
+}
+
+/** As `loadProject`, and throws if the config is not valid. */
+export async function loadValidProject(
+  options: ProjectOptions,
+): Promise<Project & { settings: Settings }> {
+  const project = await loadProject(options);
+  return { ...project, settings: readSettings(project.config) };
+}
+
+export function loadSupergraph({ config, configFile }: Project): SupergraphFile {
+  const { supergraph, supergraphSdl } = config;
+  if (supergraph) return readSupergraphFile(supergraph);
+  if (supergraphSdl) return parseSupergraph(supergraphSdl, 'supergraphSdl');
+  throw new Error(
+    `${configFile} takes its supergraph from the router. Give one with --supergraph.`,
+  );
+}
+
+export function readSupergraphFile(path: string): SupergraphFile {
+  const file = shortPath(path);
+  return parseSupergraph(readTextFile(file, 'the supergraph'), file);
+}
+
+export function parseSupergraph(sdl: string, file: string): SupergraphFile {
+  return { ...readSupergraph(sdl, file), sdl, file };
+}
