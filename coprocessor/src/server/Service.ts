@@ -1,10 +1,12 @@
-import { LRUCache } from 'lru-cache';
 import { pino, type Logger } from 'pino';
 import type { AuthzConfig } from '../config';
 import { createIdentify } from '../identity/createIdentify';
 import { TextPlanner } from '../plan/TextPlanner';
+import { findUncheckedReads } from '../policy/findUncheckedReads';
+import type { Supergraph } from '../policy/readSupergraph';
 import { Manifest } from '../stages/Manifest';
-import { PolicyStore } from '../stages/PolicyStore';
+import { PersistedTexts } from '../stages/PersistedTexts';
+import { PolicyStore, type LoadedPolicy } from '../stages/PolicyStore';
 import type { StageEnv } from '../stages/StageEnv';
 import { describeError } from '../support/describeError';
 import { readTextFile } from '../support/readTextFile';
@@ -42,19 +44,12 @@ export class Service {
       settings,
       planner,
       policies: new PolicyStore(settings, {
-        loaded: ({ id, policy }) => {
-          this.metrics.loads.inc({ what: 'supergraph', result: 'ok' });
-          this.metrics.policyStale.set(0);
-          this.log.info({ schemaId: id, guards: policy.guards.size }, 'policy loaded');
-        },
+        loaded: (loaded, supergraph) => this.policyLoaded(loaded, supergraph),
         failed: (error) => this.loadFailed('supergraph', error),
         missed: () => this.supergraphWatcher?.poll(),
       }),
       identify: createIdentify(settings, { cacheBytes: share('tokens'), timeoutMs: ruleTimeoutMs }),
-      persisted: new LRUCache({
-        maxSize: share('persisted'),
-        sizeCalculation: (text) => 300 + 2 * text.length,
-      }),
+      persisted: new PersistedTexts(share('persisted')),
       manifest: undefined,
       observer: this.telemetry,
     };
@@ -110,6 +105,15 @@ export class Service {
       this.metrics.loads.inc({ what: 'manifest', result: 'ok' });
     };
     this.manifestWatcher = watchFile(path, load, (error) => this.loadFailed('manifest', error));
+  }
+
+  private policyLoaded({ id, policy }: LoadedPolicy, supergraph: Supergraph): void {
+    this.metrics.loads.inc({ what: 'supergraph', result: 'ok' });
+    this.metrics.policyStale.set(0);
+    this.log.info({ schemaId: id, guards: policy.guards.size }, 'policy loaded');
+    for (const { coordinate, message } of findUncheckedReads(supergraph, policy)) {
+      this.log.warn({ coordinate }, `${coordinate}: ${message}`);
+    }
   }
 
   private loadFailed(what: 'supergraph' | 'manifest', error: unknown): void {

@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import { compilePolicy, type PolicyOptions } from '../policy/compilePolicy';
 import type { Policy } from '../policy/Policy';
-import { readSupergraph } from '../policy/readSupergraph';
+import { readSupergraph, type Supergraph } from '../policy/readSupergraph';
 import type { JsonObject } from '../support/objects';
 import { Refusal } from '../support/Refusal';
 import { sha256 } from '../support/sha256';
@@ -21,7 +21,7 @@ export interface PolicyStoreOptions extends PolicyOptions {
 }
 
 export interface PolicyEvents {
-  loaded(loaded: LoadedPolicy, sdl: string): void;
+  loaded(loaded: LoadedPolicy, supergraph: Supergraph): void;
   failed(error: unknown): void;
   /** Called on an unknown schema id, since the router may have seen a new file first. */
   missed(): void;
@@ -42,7 +42,8 @@ export class PolicyStore {
   load(sdl: string, name?: string): LoadedPolicy {
     const text = sdl.replace(/^\uFEFF/, '');
     const unix = text.replaceAll('\r\n', '\n');
-    const policy = compilePolicy(readSupergraph(text, name), this.options);
+    const supergraph = readSupergraph(text, name);
+    const policy = compilePolicy(supergraph, this.options);
     const loaded = { id: sha256(sdl), policy };
     // The router's copy of the same schema may differ in its byte-order mark or line ends.
     const spellings = [text, unix, unix.replaceAll('\n', '\r\n')].flatMap((s) => [s, `\uFEFF${s}`]);
@@ -51,7 +52,7 @@ export class PolicyStore {
     this.recent.unshift({ loaded, ids: new Set(spellings.map(sha256)) });
     this.recent.splice(KEPT_SCHEMAS);
     this.current = loaded;
-    this.events.loaded(loaded, text);
+    this.events.loaded(loaded, supergraph);
     return loaded;
   }
 

@@ -1,10 +1,10 @@
-import type { LRUCache } from 'lru-cache';
 import type { AuthzConfig, Claims, Limits, RequestHeaders } from '../config';
 import type { DecisionRecord } from '../enforce/logRecords';
 import type { RuleHost } from '../enforce/RuleRunner';
 import type { Identify } from '../identity/Identity';
 import type { TextPlanner } from '../plan/TextPlanner';
 import type { Manifest } from './Manifest';
+import type { PersistedTexts } from './PersistedTexts';
 import type { PolicyStore } from './PolicyStore';
 
 /** A checked config, with its defaults filled in. */
@@ -29,8 +29,7 @@ export interface StageEnv {
   readonly policies: PolicyStore;
   readonly planner: TextPlanner;
   readonly identify: Identify;
-  /** Texts that have to be rewritten, by their verified APQ hash. */
-  readonly persisted: LRUCache<string, string>;
+  readonly persisted: PersistedTexts;
   manifest: Manifest | undefined;
   readonly observer: Observer;
 }

@@ -9,8 +9,8 @@ export interface Payload {
   readonly headers?: unknown;
   readonly method?: unknown;
   readonly context?: unknown;
+  readonly path?: unknown;
   readonly sdl?: unknown;
-  readonly hasNext?: unknown;
 }
 
 /** What a stage changes. The router keeps whatever is left out. */

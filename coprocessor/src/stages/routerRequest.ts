@@ -1,7 +1,7 @@
 import { parseJson, stringifyJson } from '../support/losslessJson';
+import type { MaybePromise } from '../support/maybePromise';
 import { isObject, type JsonObject } from '../support/objects';
 import { Refusal } from '../support/Refusal';
-import { sha256 } from '../support/sha256';
 import type { LoadedPolicy } from './PolicyStore';
 import {
   contextEntries,
@@ -29,11 +29,14 @@ interface Entry {
  * The only stage that can change the text, so it rewrites and decides nothing. What it cannot read
  * it leaves untouched: the router words the error, or SupergraphRequest refuses.
  */
-export function routerRequest(env: StageEnv, payload: Payload): Reply {
+export function routerRequest(env: StageEnv, payload: Payload): MaybePromise<Reply> {
   const { body } = payload;
-  const { limits } = env.settings;
+  const { limits, routerUrl, dryRun } = env.settings;
   // A POST also has no body here when its bytes are not text, as in a file upload.
   if (body === undefined && payload.method === 'GET') throw missingField(payload.stage, 'body');
+  if (payload.method === 'GET' && routerUrl !== undefined && !dryRun) {
+    return env.persisted.shareWithRouter(payload.path, routerUrl)?.then(() => CONTINUE) ?? CONTINUE;
+  }
   if (typeof body !== 'string' || body.length > limits.requestBytes) return CONTINUE;
 
   let parsed: unknown;
@@ -74,7 +77,7 @@ function rewriteEntry(env: StageEnv, { id, policy }: LoadedPolicy, request: unkn
   const hash = persistedQueryId(request);
   const sent = typeof request.query === 'string' ? request.query : undefined;
   const listed = hash === undefined || sent !== undefined ? undefined : manifest?.bodyOf(hash);
-  const text = sent ?? listed ?? (hash === undefined ? undefined : persisted.get(hash));
+  const text = sent ?? listed ?? (hash === undefined ? undefined : persisted.textOf(hash));
   if (text === undefined) return { request, unknownHash: hash !== undefined };
 
   let rewritten: string | undefined;
@@ -90,15 +93,8 @@ function rewriteEntry(env: StageEnv, { id, policy }: LoadedPolicy, request: unkn
 
   if (hash !== undefined && sent !== undefined) {
     // The router reports a hash that does not match, and such a hash must never be remembered.
-    if (!rememberPersisted(env, hash, sent)) return { request };
+    if (!persisted.remember(hash, sent, false)) return { request };
   }
   const next = { ...withoutPersistedQuery(request), query: rewritten };
   return { request: next, changed: true, isListed };
-}
-
-/** Remembers `text` if `hash` is its SHA-256, and says whether it is. */
-export function rememberPersisted({ persisted }: StageEnv, hash: string, text: string): boolean {
-  if (sha256(text) !== hash.toLowerCase()) return false;
-  persisted.set(hash, text);
-  return true;
 }

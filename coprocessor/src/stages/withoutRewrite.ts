@@ -13,7 +13,6 @@ import {
   type Reply,
 } from './protocol';
 import { resendAsPost } from './resendAsPost';
-import { rememberPersisted } from './routerRequest';
 import type { StageEnv } from './StageEnv';
 
 /**
@@ -37,7 +36,7 @@ export function withoutRewrite(
   if (method === undefined) throw missingField(stage, 'method');
 
   const hash = persistedQueryId(request);
-  const isPersisted = hash !== undefined && rememberPersisted(env, hash, request.query);
+  const isPersisted = hash !== undefined && env.persisted.remember(hash, request.query, true);
   if (method === 'GET') {
     // Resending would let a link run a mutation.
     if (plan.operation.definition.operation !== OperationTypeNode.QUERY) {
