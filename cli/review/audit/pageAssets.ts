@@ -1,3 +1,6 @@
+/** Laying out tens of thousands of rows takes a browser many seconds, so the rest are folded. */
+export const UNFOLDED_ROWS = 300;
+
 export const STYLE = `
 :root {
   color-scheme: light dark;
@@ -27,7 +30,7 @@ small { display: block; font-size: 13px; }
 section { margin-top: 1.75rem; scroll-margin-top: 4.5rem; }
 .open { --tone: var(--open); } .public { --tone: var(--public); }
 .indirect { --tone: var(--indirect); } .guarded { --tone: var(--guarded); }
-.warnings, .totals button, input, table {
+.warnings, .totals button, .unfold, input, table {
   border: 1px solid var(--line); border-radius: 8px; background: var(--card);
 }
 .warnings { --tone: var(--open); margin-top: 1.25rem; padding: 0.9rem 1rem; border-color: var(--tone); }
@@ -54,6 +57,11 @@ th:nth-child(1) { width: 36%; } th:nth-child(2) { width: 24%; }
 td { border-top: 1px solid var(--line); font-size: 14px; }
 td button { padding: 0; border: 0; background: none; color: var(--public); text-align: left; }
 td button:hover { text-decoration: underline; }
+.unfold { display: none; margin-top: 0.6rem; padding: 0.4rem 0.9rem; font: inherit; }
+@media screen and (scripting: enabled) {
+  .folded { display: none !important; }
+  .unfold { display: block; }
+}
 @media (max-width: 40rem) {
   thead { display: none; }
   tr { display: block; padding: 0.5rem 0; }
@@ -73,6 +81,8 @@ const search = document.querySelector('input');
 const totals = [...document.querySelectorAll('.totals button')];
 const groups = [...document.querySelectorAll('[data-status]')].map((section) => ({
   section,
+  limit: ${UNFOLDED_ROWS},
+  unfold: section.querySelector('.unfold'),
   rows: [...section.querySelectorAll('tbody tr')].map((row) => ({
     row,
     text: row.textContent.toLowerCase(),
@@ -86,15 +96,17 @@ function filter() {
   const words = search.value.toLowerCase().split(/\s+/);
   let shown = 0;
   let all = 0;
-  for (const { section, rows } of groups) {
+  for (const { section, limit, unfold, rows } of groups) {
     const isChosen = !only || only === section.dataset.status;
     const before = shown;
     for (const { row, text, rules } of rows) {
       const isFound = rule ? rules.includes(rule) : words.every((word) => text.includes(word));
       const matches = isChosen && isFound;
       if (row.hidden === matches) row.hidden = !matches;
-      if (matches) shown++;
+      if (matches) row.classList.toggle('folded', ++shown - before > limit);
     }
+    unfold.hidden = shown - before <= limit;
+    unfold.textContent = 'Show all ' + (shown - before);
     section.hidden = shown === before;
     all += rows.length;
   }
@@ -106,6 +118,12 @@ search.addEventListener('input', filter);
 for (const button of totals) {
   button.addEventListener('click', () => {
     only = only === button.value ? '' : button.value;
+    filter();
+  });
+}
+for (const group of groups) {
+  group.unfold.addEventListener('click', () => {
+    group.limit = Infinity;
     filter();
   });
 }

@@ -7,7 +7,7 @@ import { describeOrigin, describeSource } from '../guards';
 import { STATUS_TEXT, type Audit, type RuleSummary } from './Audit';
 import { STATUSES, type Entry, type Status } from './listCoordinates';
 import { markup, Markup } from './markup';
-import { SCRIPT, STYLE } from './pageAssets';
+import { SCRIPT, STYLE, UNFOLDED_ROWS } from './pageAssets';
 
 const PHASES = { pre: 'Before execution', post: 'On the response', mixed: 'Before and after' };
 
@@ -79,20 +79,25 @@ function group(status: Status, { coordinates }: Audit, policy: Policy): Markup |
 <p>${meaning}</p>
 <table>
 <thead><tr><th>Coordinate</th><th>Requires</th><th>Why</th></tr></thead>
-<tbody>${entries.map((entry) => row(entry, policy))}</tbody>
+<tbody>${entries.map((entry, index) => row(entry, policy, index >= UNFOLDED_ROWS))}</tbody>
 </table>
+<button class="unfold" hidden></button>
 </section>`
   );
 }
 
-function row({ coordinate, requires, sources, reason }: Entry, policy: Policy): Markup {
+function row(
+  { coordinate, requires, sources, reason }: Entry,
+  policy: Policy,
+  isFolded: boolean,
+): Markup {
   const { type, description } = definitionAt(policy.schema, coordinate) ?? {};
   const why = sources.map((source) =>
     source.rules === requires ? describeOrigin(source) : describeSource(source),
   );
   if (reason) why.push(reason);
   return markup`
-<tr data-rules="${JSON.stringify(rulesAt(policy, sources))}"><td><code>${coordinate}</code> <span>${type?.toString()}</span> ${description && markup`<small>${description}</small>`}</td>
+<tr${isFolded && markup` class="folded"`} data-rules="${JSON.stringify(rulesAt(policy, sources))}"><td><code>${coordinate}</code> <span>${type?.toString()}</span> ${description && markup`<small>${description}</small>`}</td>
 <td>${requires === null ? markup`<span>No rule</span>` : markup`<code>${requires}</code>`}</td>
 <td>${why.length > 0 ? why.map((text) => markup`<div>${text}</div> `) : 'A root field'}</td></tr>`;
 }

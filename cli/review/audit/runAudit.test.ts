@@ -80,6 +80,31 @@ const executablePath = process.env
     expect(events).toEqual([url]);
   });
 
+  test('a long group is folded, yet searched, printed and readable with no script', async () => {
+    const fields = Array.from({ length: 310 }, (_, index) => `f${1000 + index}: Int`);
+    const large = project({
+      'authz.config.ts': configText('A: allow'),
+      'supergraph.graphql': supergraphText(`type Query { ${fields.join(' ')} }`),
+    });
+    large.run('audit', '--html', 'audit.html');
+    const [page, plain] = [
+      await browser.newPage(),
+      await browser.newPage({ javaScriptEnabled: false }),
+    ];
+    for (const each of [page, plain])
+      await each.goto(pathToFileURL(join(large.folder, 'audit.html')).href);
+    expect(await shown(plain)).toHaveLength(310);
+    expect(await shown(page)).toHaveLength(300);
+    await page.getByRole('searchbox').fill('f1309');
+    expect(await shown(page)).toEqual(['Query.f1309']);
+    await page.getByRole('searchbox').fill('');
+    await page.emulateMedia({ media: 'print' });
+    expect(await shown(page)).toHaveLength(310);
+    await page.emulateMedia({ media: 'screen' });
+    await page.getByRole('button', { name: 'Show all 310' }).click();
+    expect(await shown(page)).toHaveLength(310);
+  });
+
   test('schema text stays text, even with the content security policy off', async () => {
     const page = await browser.newPage({ bypassCSP: true });
     await page.goto(url);

@@ -98,7 +98,7 @@ test.each([
 });
 
 test.each([
-  [['{ nope }'], 'Cannot query field "nope"'],
+  [['{\n nope }'], 'line 2: Cannot query field "nope"'],
   [['{ broken }'], 'Rule Crashes failed: boom'],
   [['gone.graphql'], 'Cannot read gone.graphql'],
   [['{ mine }', '--claims', '{sub:1}'], '--claims takes a JSON object'],

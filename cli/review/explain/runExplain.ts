@@ -2,13 +2,15 @@ import { existsSync } from 'node:fs';
 import { parse, print } from 'graphql';
 import { decideRequest, isOpen } from '../../../coprocessor/src/enforce/decideRequest';
 import { pickHeaders } from '../../../coprocessor/src/identity/headers';
-import { TextPlanner } from '../../../coprocessor/src/plan/TextPlanner';
+import { TextPlanner, type TextPlan } from '../../../coprocessor/src/plan/TextPlanner';
 import { compilePolicy } from '../../../coprocessor/src/policy/compilePolicy';
+import type { Policy } from '../../../coprocessor/src/policy/Policy';
 import { readVariables } from '../../../coprocessor/src/stages/readVariables';
 import { ruleHost, type Settings } from '../../../coprocessor/src/stages/StageEnv';
 import { parseJson, revive } from '../../../coprocessor/src/support/losslessJson';
 import { messageOf } from '../../../coprocessor/src/support/messageOf';
 import { isObject, type JsonObject } from '../../../coprocessor/src/support/objects';
+import { Refusal } from '../../../coprocessor/src/support/Refusal';
 import { readText } from '../../../supergraph/files/readText';
 import { describeSource } from '../guards';
 import { loadSupergraph, loadValidProject, type ProjectOptions } from '../loadProject';
@@ -34,11 +36,10 @@ const OUTCOMES = {
 export async function runExplain(options: ExplainOptions, operation: string): Promise<Report> {
   const project = await loadValidProject(options);
   const { settings, notes } = project;
-  const { limits, onDeny = 'reject', contextHeaders } = settings;
   const claims = revive(readObject('--claims', options.claims, settings)) as JsonObject | undefined;
   const variables = readObject('--variables', options.variables, settings);
   const sent = readObject('--headers', options.headers, settings) ?? {};
-  const headers = pickHeaders(sent, contextHeaders);
+  const headers = pickHeaders(sent, settings.contextHeaders);
   const ignored = Object.keys(sent).filter((name) => !Object.hasOwn(headers, name.toLowerCase()));
   if (ignored.length > 0) {
     notes.push(`Left out, as not a string or not in contextHeaders: ${ignored.join(', ')}.`);
@@ -47,13 +48,8 @@ export async function runExplain(options: ExplainOptions, operation: string): Pr
 
   const policy = compilePolicy(loadSupergraph(project), settings);
   const runs = traceRules(policy);
-  const planner = new TextPlanner({ ...limits, onDeny });
-  const { plan, rewritten } = planner.plan(
-    policy,
-    '',
-    textOrFile(operation),
-    options.operationName,
-  );
+  const source = textOrFile(operation);
+  const { plan, rewritten } = planText(policy, settings, source, options.operationName);
   const inputs = readVariables(plan.variables, variables);
   const decision = await decideRequest(plan, inputs, ruleHost(settings, { claims, headers }));
 
@@ -74,6 +70,23 @@ export async function runExplain(options: ExplainOptions, operation: string): Pr
   const ran: unknown = JSON.parse(JSON.stringify(runs, withDigits));
   const json = { ok: !failed, outcome, checks, ran, rewritten: rewritten ?? null, notes };
   return { json, lines, failed };
+}
+
+function planText(
+  policy: Policy,
+  { limits, onDeny = 'reject' }: Settings,
+  source: string,
+  operationName: string | undefined,
+): TextPlan {
+  try {
+    return new TextPlanner({ ...limits, onDeny }).plan(policy, '', source, operationName);
+  } catch (cause) {
+    if (!(cause instanceof Refusal) || cause.graphqlErrors.length === 0) throw cause;
+    const problems = cause.graphqlErrors.map(({ message, locations }) =>
+      locations?.[0] ? `  line ${locations[0].line}: ${message}` : `  ${message}`,
+    );
+    throw new Error(['The operation is not valid:', ...problems].join('\n'), { cause });
+  }
 }
 
 /** Both an operation and a JSON object have a brace, which a file's name hardly ever does. */
