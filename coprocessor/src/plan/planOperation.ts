@@ -2,6 +2,7 @@ import { typeFromAST, visit, type GraphQLInputType } from 'graphql';
 import type { Policy } from '../policy/Policy';
 import { CheckTable } from './CheckTable';
 import { ClientFields } from './ClientFields';
+import { fieldSites } from './fieldSites';
 import { findWatched } from './findWatched';
 import type { OnDeny, Operation, Plan } from './Plan';
 import { planRewrite } from './planRewrite';
@@ -21,7 +22,9 @@ export function planOperation(
 ): Plan {
   const table = new CheckTable(policy);
   const { root, all } = readSelections(policy.schema, operation, table, depth);
-  const rootCheck = table.forType(root.scope).named;
+  // Introspection is exempt from the root type's rules.
+  const selectsData = fieldSites([root]).some(({ definition }) => definition);
+  const rootCheck = selectsData ? table.forType(root.scope).named : undefined;
   const watch = findWatched(operation, all, onDeny);
   const analysis = { policy, onDeny, operation, root, rootCheck, checks: table.all, watch };
   const clientFields = new ClientFields(all);

@@ -10,6 +10,7 @@ import { isDenial, isUndecided } from '../rules/Expression';
 import type { PostExecutionRule } from '../rules/Rule';
 import { getOrCreate } from '../support/objects';
 import type { ClientFields } from './ClientFields';
+import { fieldSites } from './fieldSites';
 import type { AddedField, Check, Condition, Gate, Plan, Rewrite, Selection, Site } from './Plan';
 import { planStreaming } from './planStreaming';
 
@@ -70,6 +71,7 @@ class RewriteBuilder {
   private readonly spreads = new Map<Selection, Map<object, string>>();
   private readonly checksByGuard = new Map<Guard | undefined, Check[]>();
   private readonly typenameKey: string;
+  private mayOnlyIntrospect: boolean | undefined;
   private readonly isGated = (node: SelectionNode): boolean => this.gateByNode.has(node);
 
   constructor(
@@ -162,7 +164,7 @@ class RewriteBuilder {
     for (const [type, { guard }] of checks) {
       const fields = guard ? this.fieldsFor(selection, type, guard) : '';
       if (!guard || fields === '') continue;
-      const gate = guard.logic.hasPreRules ? ` @include(if: $${this.inputGate(guard)})` : '';
+      const gate = this.canSettleEarly(guard) ? ` @include(if: $${this.inputGate(guard)})` : '';
       const bare = gate === '' && type === scope.name;
       parts.push(bare ? fields : `... on ${type}${gate} { ${fields} }`);
     }
@@ -193,7 +195,19 @@ class RewriteBuilder {
     return [...fields].join(' ');
   }
 
-  /** When pre-exec rules settle a guard its inputs are not fetched, and so cannot fail. */
+  /** By its pre-exec rules or, on the root type, by variables that leave only introspection. */
+  private canSettleEarly(guard: Guard): boolean {
+    const { root, rootCheck } = this.analysis;
+    if (guard.logic.hasPreRules) return true;
+    if (guard !== rootCheck?.guard) return false;
+    this.mayOnlyIntrospect ??= fieldSites(
+      [root],
+      ({ conditions }) => conditions.length === 0,
+    ).every(({ definition }) => !definition);
+    return this.mayOnlyIntrospect;
+  }
+
+  /** When the request stage settles a guard its inputs are not fetched, and so cannot fail. */
   private inputGate(guard: Guard): string {
     const checks = this.checksByGuard.get(guard)!;
     const isClosed: Gate['isClosed'] = (verdicts) =>
