@@ -9,6 +9,7 @@ import {
   type GraphQLSchema,
 } from 'graphql';
 import { and, not, or, postExecRule, preExecRule, wrapExecuteFn } from '../..';
+import { restoreLocations } from '../../stages/restoreLocations';
 import { fakeRouter, inMemory, toJson } from '../fakeRouter';
 import { load, rootEntity } from './data';
 import { fetchKey } from './reference/runGuarded';
@@ -26,10 +27,14 @@ export interface Outcome {
   body: any;
   /** The operation that was executed, if any. */
   emitted?: string;
+  /** Whether the client got error locations in the rewritten text, which `body` has put right. */
+  keptLocations?: boolean;
   /** By `fetchKey`. */
   fetched: Set<string>;
   /** The post-exec rules that ran, by `describeCall`. */
   calls: Set<string>;
+  /** The messages of the log. */
+  logged: string[];
 }
 
 export type Host = (
@@ -38,14 +43,12 @@ export type Host = (
   request: Operation['requests'][number],
 ) => Promise<Outcome>;
 
-const SILENT = { info() {}, error() {} };
-
 /** The engine on one world's data. It serves one request at a time. */
 export class Hosts {
   private readonly schema: GraphQLSchema;
   private readonly policy;
   private readonly texts = new WeakMap<DocumentNode, string>();
-  private current!: { data: DataSpec } & Pick<Outcome, 'fetched' | 'calls'>;
+  private current!: { data: DataSpec } & Pick<Outcome, 'fetched' | 'calls' | 'logged'>;
 
   constructor(private readonly world: World) {
     this.schema = buildSchema(world.sdl, { assumeValid: true });
@@ -67,13 +70,20 @@ export class Hosts {
   coprocessor(mode: Mode): Host {
     const supergraphSdl = this.world.sdl;
     const authenticate = (headers: any) => ({ sub: headers['x-caller'] });
-    const call = inMemory({ ...this.policy, ...mode, supergraphSdl, authenticate });
+    const logDestination = { write: (line: string) => this.log(JSON.parse(line).msg) };
+    const logging = { logLevel: 'info', logDestination } as const;
+    const call = inMemory({ ...this.policy, ...mode, ...logging, supergraphSdl, authenticate });
     const send = fakeRouter(call, this.schema, { supergraphSdl });
     return async ({ query, operationName }, _, { caller, variables, data }) => {
       const trace = this.begin(data);
       const headers = { 'x-caller': caller };
-      const { status, body, executed } = await send({ query, operationName, variables, headers });
-      return { status, body, emitted: executed?.query, ...trace };
+      const exchange = await send({ query, operationName, variables, headers });
+      const { status, executed, calls } = exchange;
+      // With nothing to check the response stage is skipped, and locations stay in the rewrite.
+      const isMoved = executed && executed.query !== query && calls.length < 3;
+      const body = isMoved ? restoreLocations(exchange.body, executed.query, query) : exchange.body;
+      const keptLocations = body !== exchange.body;
+      return { status, body, emitted: executed?.query, keptLocations, ...trace };
     };
   }
 
@@ -83,7 +93,9 @@ export class Hosts {
       emitted = this.validText(args.document);
       return execute(args);
     };
-    const guarded = wrapExecuteFn(spy, { ...this.policy, ...mode, logger: SILENT });
+    const log = (_: object, message: string) => this.log(message);
+    const logger = { info: log, error: log };
+    const guarded = wrapExecuteFn(spy, { ...this.policy, ...mode, logger });
     return async ({ operationName }, document, { caller, variables, data }) => {
       const trace = this.begin(data);
       emitted = undefined;
@@ -98,8 +110,12 @@ export class Hosts {
     };
   }
 
+  private log(message: string): void {
+    this.current?.logged.push(message);
+  }
+
   private begin(data: DataSpec) {
-    const trace = { fetched: new Set<string>(), calls: new Set<string>() };
+    const trace = { fetched: new Set<string>(), calls: new Set<string>(), logged: [] };
     this.current = { data, ...trace };
     return trace;
   }

@@ -47,7 +47,7 @@ export function load(
       const length = [0, 1, 2, 2, 3][choice % 5];
       return Array.from({ length }, (_, index) => make(inner.ofType, `${id}[${index}]`));
     }
-    if (isLeafType(inner)) return `«v${id}»`;
+    if (isLeafType(inner)) return `«${field}_${id}»`;
     const types = isAbstractType(inner) ? schema.getPossibleTypes(inner) : [inner];
     return { __typename: types[choice % types.length].name, id };
   };

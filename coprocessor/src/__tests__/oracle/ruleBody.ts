@@ -19,6 +19,8 @@ export function describeCall(
   if (spec.kind === 'post') {
     if (spec.selection) seen.push(canonical(spec.on === 'type' ? value : parent));
     if (spec.on === 'field') seen.push(...leavesOf(value));
+    const views = !spec.selection ? [value, parent] : spec.on === 'type' ? [parent] : [];
+    if (!views.every((view) => hasRealNames(view))) seen.push('with an alias for a name');
   }
   return seen.join(' ');
 }
@@ -29,4 +31,14 @@ export const passes = (spec: LeafSpec, call: string): boolean => hash(call) % 10
 function leavesOf(value: unknown): string[] {
   if (Array.isArray(value)) return value.flatMap(leavesOf);
   return typeof value === 'string' ? [value] : [];
+}
+
+/** Where no selection says what a rule reads, each value must still be under its field's name. */
+function hasRealNames(value: unknown, key?: string): boolean {
+  if (Array.isArray(value)) return value.every((item) => hasRealNames(item, key));
+  if (typeof value === 'object' && value !== null) {
+    return Object.entries(value).every(([name, item]) => hasRealNames(item, name));
+  }
+  if (typeof value !== 'string' || key === undefined) return true;
+  return value.startsWith('«') ? value.startsWith(`«${key}_`) : /^(__typename|name)$/.test(key);
 }

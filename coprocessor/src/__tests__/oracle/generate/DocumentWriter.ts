@@ -3,7 +3,9 @@ import {
   getNamedType,
   GraphQLBoolean,
   GraphQLNonNull,
+  isAbstractType,
   isCompositeType,
+  isInterfaceType,
   isUnionType,
   type GraphQLCompositeType,
   type GraphQLField,
@@ -24,13 +26,15 @@ const CONDITION = new GraphQLNonNull(GraphQLBoolean);
 export class DocumentWriter {
   readonly inputs: Inputs;
   hasCollision = false;
-  private readonly fragments: Array<{ name: string; type: GraphQLCompositeType; text: string }> = [];
+  private readonly fragments: Array<{ name: string; type: GraphQLCompositeType; text: string }> =
+    [];
   /** What each response key stands for. */
   private readonly meanings = new Map<string, string>();
   private readonly types: GraphQLCompositeType[];
   private readonly isUntidy: boolean;
   private readonly aliasShare: number;
   private readonly directiveShare: number;
+  private readonly reusesFragments: boolean;
 
   constructor(
     private readonly choices: Choices,
@@ -41,6 +45,7 @@ export class DocumentWriter {
     this.isUntidy = choices.chance(35);
     this.aliasShare = choices.pick([0, 15, 40]);
     this.directiveShare = choices.pick([0, 10, 25]);
+    this.reusesFragments = choices.chance(35);
     this.types = Object.values(schema.getTypeMap())
       .filter(isCompositeType)
       .filter(({ name }) => !name.startsWith('__'));
@@ -77,7 +82,8 @@ export class DocumentWriter {
   private selection(type: GraphQLCompositeType, depth: number): string {
     const { choices } = this;
     const canNest = this.budget-- > 0 && depth < 4;
-    const fragmentShare = isUnionType(type) ? 85 : depth === 0 ? 12 : 30;
+    const belowRoot = isUnionType(type) ? 85 : this.reusesFragments ? 50 : 25;
+    const fragmentShare = depth === 0 ? 12 : belowRoot;
     if (canNest && choices.chance(fragmentShare)) return this.fragment(type, depth);
     if (isUnionType(type) || choices.chance(7)) {
       return `${this.head('__typename', '')}${this.directives()}`;
@@ -99,17 +105,27 @@ export class DocumentWriter {
     const defer = choices.chance(8) ? ` @defer${choices.chance(50) ? this.condition() : ''}` : '';
     const directives = this.directives() + defer;
     const reusable = fragments.filter(({ type }) => fits(type));
-    if (reusable.length > 0 && choices.chance(50)) {
+    if (reusable.length > 0 && choices.chance(this.reusesFragments ? 70 : 30)) {
       return `...${choices.pick(reusable).name}${directives}`;
     }
     if (choices.chance(10)) return `...${directives}${this.selectionSet(parent, depth)}`;
 
-    const type = choices.pick(this.types.filter(fits));
+    // A fragment on an interface is the one that can be spread in several scopes.
+    const interfaces = this.types.filter((type) => isInterfaceType(type) && fits(type));
+    const isShared = this.reusesFragments && interfaces.length > 0 && choices.chance(60);
+    const type = choices.pick(isShared ? interfaces : this.types.filter(fits));
     const body = this.selectionSet(type, depth);
-    if (choices.chance(55)) return `... on ${type}${directives}${this.pad()}${body}`;
+    if (!isShared && choices.chance(60)) return `... on ${type}${directives}${this.pad()}${body}`;
     const name = `F${fragments.length}_`;
     fragments.push({ name, type, text: `fragment ${name} on ${type}${this.pad()}${body}` });
-    return `...${name}${directives}`;
+    if (!isShared || !isAbstractType(parent)) return `...${name}${directives}`;
+    const members = this.schema
+      .getPossibleTypes(parent)
+      .filter((member) => doTypesOverlap(this.schema, member, type));
+    return choices
+      .several([...members, parent], 80)
+      .map((scope) => `... on ${scope}${this.directives()} {...${name}${this.directives()}}`)
+      .join(this.gap());
   }
 
   /** A key is seldom given a second meaning, which is valid only in some places. */

@@ -85,6 +85,8 @@ export class Inputs {
       const fields = choices.some(Object.values(type.getFields()), 40 - 10 * depth);
       return make.object(fields.map((field) => [field.name, make.inner(field.type)]));
     }
-    return make.leaf(type.name === 'Boolean' ? choices.chance(50) : choices.pick(['a', 'b', '}😀#']));
+    return make.leaf(
+      type.name === 'Boolean' ? choices.chance(50) : choices.pick(['a', 'b', '}😀#']),
+    );
   }
 }

@@ -34,7 +34,7 @@ export function generatePolicy(
       const operands = choices.times(1, 3, () => rule(place, depth + 1));
       return { kind: choices.pick(CONNECTIVES), operands };
     }
-    const body = { isAsync: choices.chance(asyncShare), passRate: choices.pick([85, 85, 70, 40]) };
+    const body = { isAsync: choices.chance(asyncShare), passRate: choices.pick([85, 75, 60, 40]) };
     if (place.on === 'input' || !choices.chance(postShare)) return { kind: 'pre', ...body };
     const canSelect = place.holder && place.holder !== 'Mutation' && choices.chance(85);
     const holder = canSelect && (schema.getType(place.holder!) as GraphQLCompositeType);
@@ -110,7 +110,9 @@ function generateSelection(
   const items = choices.times(1, 2, () => {
     if (isAbstractType(type) && choices.chance(isUnionType(type) ? 80 : 25)) {
       const member = choices.pick(schema.getPossibleTypes(type));
-      return `... on ${member} ${generateSelection(choices, schema, member, depth, `${member}_`)}`;
+      const inner = generateSelection(choices, schema, member, depth, `${member}_`);
+      // The outer fragment keeps the selection valid on each of the other implementers.
+      return `... on ${type} { ... on ${member} ${inner} }`;
     }
     if (isUnionType(type) || choices.chance(8)) return '__typename';
     const fields = Object.values(type.getFields());

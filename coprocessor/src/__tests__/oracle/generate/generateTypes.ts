@@ -50,7 +50,7 @@ export function generateTypes(choices: Choices): TypesModel {
     args: choices.pick(ARGUMENTS) as FieldModel['args'],
   });
   const composite = () =>
-    choices.chance(4) ? 'Query' : choices.pick([...objects, 'I', 'I', 'J', 'U']);
+    choices.chance(4) ? 'Query' : choices.pick([...objects, 'I', 'I', 'I', 'J', 'U']);
   const leaves = ['s', 't', 'u'].map((name) => field(name, 'String'));
   const links = ['p', 'q', 'r'].map((name) => field(name, composite()));
 

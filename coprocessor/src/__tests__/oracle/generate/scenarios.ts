@@ -7,9 +7,9 @@ import { generatePolicy } from './generatePolicy';
 import { generateTypes } from './generateTypes';
 import { PRELUDE, printTypes } from './printTypes';
 
-/** A schema with its policy, and up to `operations` documents that are each sent twice. */
+/** A schema with its policy, and up to `operations` documents that are each sent three times. */
 export function scenarios(operations: number): fc.Arbitrary<Scenario> {
-  const documents = fc.array(tape(500), { minLength: 1, maxLength: operations, size: 'max' });
+  const documents = fc.array(tape(600), { minLength: 1, maxLength: operations, size: 'max' });
   return fc
     .tuple(fc.noBias(documents), tape(900), tape(160))
     .map(([operationTapes, policyTape, typesTape]) => {
@@ -28,7 +28,10 @@ export function scenarios(operations: number): fc.Arbitrary<Scenario> {
 }
 
 function operation(choices: Choices, schema: GraphQLSchema): Operation {
-  const senders = [0, 1].map(() => ({ caller: `user${choices.int(0, 99)}`, data: data(choices) }));
+  const senders = [0, 1, 2].map(() => ({
+    caller: `user${choices.int(0, 99)}`,
+    data: data(choices),
+  }));
   const names = choices.pick([[undefined], [undefined], [undefined], ['One'], ['One', 'Two']]);
   const operationName = names.length > 1 || choices.chance(50) ? choices.pick(names) : undefined;
   const writer = new DocumentWriter(choices, schema, choices.pick([3, 6, 10, 16]));

@@ -7,6 +7,7 @@ import {
   type GraphQLInputType,
   type GraphQLInterfaceType,
   type GraphQLObjectType,
+  type GraphQLSchema,
 } from 'graphql';
 import type { Declaration, DeepComposite, PolicySpec } from '../Scenario';
 import { all, type Formula } from './logic';
@@ -17,7 +18,10 @@ const CONNECTIVES = ['and', 'or', 'not'] as const;
 
 /** Which rules hold where: "Attaching rules" and "Where rules hold" of docs/policy.md. */
 export class Guards {
-  constructor(private readonly policy: PolicySpec) {}
+  constructor(
+    private readonly schema: GraphQLSchema,
+    private readonly policy: PolicySpec,
+  ) {}
 
   ofType(type: GraphQLCompositeType): Formula {
     if (!('getInterfaces' in type)) return all([]);
@@ -26,12 +30,13 @@ export class Guards {
     return firstOf(own, isCovered ? this.at('*') : []);
   }
 
+  /** On an interface's field, a wildcard holds only if it covers that field of each implementer. */
   ofField(type: Holder, field: string): Formula {
-    const holders = lineage(type).filter((holder) => field in holder.getFields());
-    const own = holders.flatMap(({ name }) => this.at(`${name}.${field}`));
-    if (!isObjectType(type)) return all(own);
-    const byType = holders.flatMap(({ name }) => this.at(`${name}.*`));
-    return firstOf(own, byType, this.at(`*.${field}`), this.at('*.*'));
+    const objects = isObjectType(type) ? [] : this.schema.getPossibleTypes(type);
+    const coordinates = this.covering(type, field).filter((coordinate) =>
+      objects.every((object) => this.covering(object, field).includes(coordinate)),
+    );
+    return all(coordinates.flatMap((coordinate) => this.at(coordinate)));
   }
 
   /** `supplied` is what the client wrote or sent, with no default from the schema. */
@@ -41,6 +46,17 @@ export class Guards {
       const own = lineage(type).flatMap((holder) => this.at(`${holder.name}.${field}.${name}`));
       return [all(own), ...this.inside(inputType, supplied[name])];
     });
+  }
+
+  private covering(type: Holder, field: string): string[] {
+    const holders = lineage(type).filter((holder) => field in holder.getFields());
+    const tiers = [
+      holders.map(({ name }) => `${name}.${field}`),
+      holders.map(({ name }) => `${name}.*`),
+      [`*.${field}`],
+      ['*.*'],
+    ];
+    return tiers.find((tier) => tier.some((coordinate) => this.at(coordinate).length > 0)) ?? [];
   }
 
   private inside(wrapped: GraphQLInputType, value: any): Formula[] {

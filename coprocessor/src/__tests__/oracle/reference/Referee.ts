@@ -3,6 +3,7 @@ import {
   GraphQLSchema,
   parse,
   type DocumentNode,
+  type ExecutionResult,
   type FieldNode,
   type GraphQLCompositeType,
   type GraphQLObjectType,
@@ -22,6 +23,7 @@ export class Referee {
   /** Every post-exec call that the policy leaves room for. */
   readonly calls = new Set<string>();
   hasFailedInput = false;
+  private readonly selected = new Map<string, ExecutionResult>();
 
   constructor(
     readonly schema: GraphQLSchema,
@@ -92,16 +94,22 @@ export class Referee {
         this.hasFailedInput = true;
         return undefined;
       }
-      const value = spec.on === 'type' ? input.data : fieldValue;
-      const call = describeCall(name, spec, this.caller, args, value, input.data);
+      const [value, parent] = spec.on === 'type' ? [input.data] : [fieldValue, input.data];
+      const call = describeCall(name, spec, this.caller, args, value, parent);
       this.calls.add(call);
       return passes(spec, call);
     };
     return truth(formula, late) ? [] : [blame(formula, early, late)];
   }
 
+  private select(entity: Entity, selection: string): ExecutionResult {
+    const key = entity.id + selection;
+    if (!this.selected.has(key)) this.selected.set(key, this.execute(entity, selection));
+    return this.selected.get(key)!;
+  }
+
   /** Runs a rule's selection as a query of its own, with the object as the root. */
-  private select(entity: Entity, selection: string) {
+  private execute(entity: Entity, selection: string): ExecutionResult {
     const query = this.typeOf(entity);
     if (!rooted.has(query)) {
       rooted.set(query, new GraphQLSchema({ ...this.schema.toConfig(), query, assumeValid: true }));

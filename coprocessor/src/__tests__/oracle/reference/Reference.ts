@@ -37,7 +37,7 @@ export class Reference {
   constructor(world: World) {
     this.schema = buildSchema(world.sdl);
     this.nullableSchema = buildSchema(world.nullableSdl, { assumeValid: true });
-    this.guards = new Guards(world.policy);
+    this.guards = new Guards(this.schema, world.policy);
   }
 
   expect(

@@ -1,12 +1,9 @@
 import {
   doTypesOverlap,
   getArgumentValues,
-  getDirectiveValues,
   getNamedType,
   getOperationAST,
   getVariableValues,
-  GraphQLIncludeDirective,
-  GraphQLSkipDirective,
   isCompositeType,
   isObjectType,
   Kind,
@@ -18,6 +15,7 @@ import {
   type GraphQLObjectType,
   type GraphQLSchema,
   type OperationDefinitionNode,
+  type SelectionNode,
   type SelectionSetNode,
 } from 'graphql';
 import type { Holder } from './Guards';
@@ -33,6 +31,12 @@ export interface Occurrence {
   holder: Holder;
   /** The type conditions between the enclosing field and this one. */
   conditions: GraphQLCompositeType[];
+}
+
+export interface Narrowing {
+  node: SelectionNode;
+  /** The type that the fragment names, if it tells anything new. */
+  named: GraphQLCompositeType[];
 }
 
 /** The chosen operation, read after `@skip` and `@include`. */
@@ -64,14 +68,13 @@ export class Request {
     }
   }
 
-  /** The fields of a scope, through its fragments, and the types that those fragments name. */
-  read(scope: Scope): { fields: Occurrence[]; types: GraphQLCompositeType[] } {
+  /** The fields of a scope and the fragments round them. `asWritten` lets no variable skip any. */
+  read(scope: Scope, asWritten = false): { fields: Occurrence[]; fragments: Narrowing[] } {
     const fields: Occurrence[] = [];
-    const types: GraphQLCompositeType[] = [];
+    const fragments: Narrowing[] = [];
     const visit = ({ selectionSet, type }: Scope, conditions: GraphQLCompositeType[]) => {
       for (const node of selectionSet.selections) {
-        if (getDirectiveValues(GraphQLSkipDirective, node, this.coerced)?.if === true) continue;
-        if (getDirectiveValues(GraphQLIncludeDirective, node, this.coerced)?.if === false) continue;
+        if (this.isSkipped(node, asWritten)) continue;
         if (node.kind === Kind.FIELD) {
           const isExempt = node.name.value.startsWith('__');
           if (!isExempt) fields.push({ node, holder: type as Holder, conditions });
@@ -82,12 +85,12 @@ export class Request {
         const condition = this.schema.getType(name) as GraphQLCompositeType;
         if (isObjectType(type) && !doTypesOverlap(this.schema, type, condition)) continue;
         const inner = isObjectType(type) ? type : condition;
-        if (inner !== type) types.push(inner);
+        fragments.push({ node, named: inner === type ? [] : [inner] });
         visit({ selectionSet: fragment.selectionSet, type: inner }, [...conditions, condition]);
       }
     };
     visit(scope, []);
-    return { fields, types };
+    return { fields, fragments };
   }
 
   /** The scope that a field opens, unless it is a leaf. */
@@ -104,6 +107,14 @@ export class Request {
     return Object.fromEntries(
       node.arguments!.map(({ name, value }) => [name.value, valueFromASTUntyped(value, this.sent)]),
     );
+  }
+
+  private isSkipped({ directives = [] }: SelectionNode, asWritten: boolean): boolean {
+    return directives.some(({ name, arguments: [condition] = [] }) => {
+      if (name.value !== 'skip' && name.value !== 'include') return false;
+      const value = valueFromASTUntyped(condition.value, asWritten ? {} : this.coerced);
+      return value === (name.value === 'skip');
+    });
   }
 
   private fragment(name: string): FragmentDefinitionNode {

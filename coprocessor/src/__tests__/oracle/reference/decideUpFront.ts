@@ -1,4 +1,4 @@
-import type { FieldNode } from 'graphql';
+import type { SelectionNode } from 'graphql';
 import type { Reasons, Referee } from './Referee';
 import type { Scope } from './Request';
 
@@ -7,8 +7,8 @@ export interface UpFront {
   reasons: Reasons;
   /** Those that reject the whole operation in every mode. */
   fatal: Reasons;
-  /** Fields of named fragments that are denied in one scope and allowed in another. */
-  shared: Set<FieldNode>;
+  /** What is denied in one scope of a named fragment, and allowed where it is also spread. */
+  shared: Set<SelectionNode>;
   /** False for an operation that only introspects. */
   selectsData: boolean;
 }
@@ -23,20 +23,32 @@ export function decideUpFront(referee: Referee): UpFront {
     fatal.push(...rootFields.flatMap((field) => referee.named(field)));
   }
 
-  const reasons = [...fatal];
-  const denied = new Set<FieldNode>();
-  const allowed = new Set<FieldNode>();
-  const visit = (scope: Scope) => {
-    const { fields, types } = request.read(scope);
-    reasons.push(...types.flatMap((type) => referee.typeUpFront(type)));
-    for (const field of fields) {
-      const named = referee.named(field);
-      reasons.push(...named);
-      (named.length > 0 ? denied : allowed).add(field.node);
-      request.beneath(field).forEach(visit);
-    }
+  const denied = verdicts(referee, request.root, false).filter(({ reasons }) => reasons.length > 0);
+  const allowed = verdicts(referee, request.root, true).filter(({ reasons }) => !reasons.length);
+  const shared = denied.filter(({ node }) => allowed.some((other) => other.node === node));
+  return {
+    reasons: [...fatal, ...denied.flatMap(({ reasons }) => reasons)],
+    fatal,
+    shared: new Set(shared.map(({ node }) => node)),
+    selectsData,
   };
-  visit(request.root);
-  const shared = new Set([...denied].filter((node) => allowed.has(node)));
-  return { reasons, fatal, shared, selectsData };
+}
+
+/** Every field and fragment in and beneath a scope, with what the rules that it names say. */
+function verdicts(
+  referee: Referee,
+  scope: Scope,
+  asWritten: boolean,
+): Array<{ node: SelectionNode; reasons: Reasons }> {
+  const { fields, fragments } = referee.request.read(scope, asWritten);
+  return [
+    ...fragments.map(({ node, named }) => ({
+      node,
+      reasons: named.flatMap((type) => referee.typeUpFront(type)),
+    })),
+    ...fields.flatMap((field) => [
+      { node: field.node, reasons: referee.named(field) },
+      ...referee.request.beneath(field).flatMap((inner) => verdicts(referee, inner, asWritten)),
+    ]),
+  ];
 }

@@ -17,24 +17,31 @@ export const all = (operands: Formula[]): Formula => ({ op: 'and', operands });
 export const leavesIn = (formula: Formula): Leaf[] =>
   formula.op === 'rule' ? [formula] : formula.operands.flatMap(leavesIn);
 
-/** Kleene's three-valued logic. */
+/** Kleene's three-valued logic, from left to right as far as the operand that settles it. */
 export function truth(formula: Formula, judge: Judge): Truth {
   if (formula.op === 'rule') return judge(formula);
-  const values = formula.operands.map((operand) => truth(operand, judge));
-  if (formula.op === 'and' && values.includes(false)) return false;
-  if (formula.op !== 'and' && values.includes(true)) return formula.op === 'or';
-  return values.includes(undefined) ? undefined : formula.op !== 'or';
+  const { op, operands } = formula;
+  let isKnown = true;
+  for (const operand of operands) {
+    const value = truth(operand, judge);
+    if (value === (op !== 'and')) return op === 'or';
+    isKnown &&= value !== undefined;
+  }
+  return isKnown ? op !== 'or' : undefined;
 }
 
-/** The message of a formula that does not hold. `early` knows only the pre-exec rules. */
-export function blame(formula: Formula, early: Judge, late: Judge = early): string {
-  if (formula.op === 'rule') return `${formula.name} denied`;
-  if (formula.op === 'or') return blame(formula.operands[0], early, late);
-
-  const wanted = formula.op === 'and';
-  const culprit =
-    formula.operands.find((operand) => truth(operand, early) === !wanted) ??
-    formula.operands.find((operand) => truth(operand, late) !== wanted)!;
-  if (formula.op === 'and') return blame(culprit, early, late);
-  return culprit.op === 'rule' ? `${culprit.name} passed` : 'Unauthorized!';
+/**
+ * The message of a formula that did not come out as `wanted`. Where one operand is enough to spoil
+ * it, that operand is reported, and otherwise the first. `early` knows only the pre-exec rules.
+ */
+export function blame(formula: Formula, early: Judge, late = early, wanted = true): string {
+  if (formula.op === 'rule') return `${formula.name} ${wanted ? 'denied' : 'passed'}`;
+  const { op, operands } = formula;
+  const needed = op === 'not' ? !wanted : wanted;
+  const needsEvery = op === 'or' ? !wanted : wanted;
+  const culprit = needsEvery
+    ? (operands.find((operand) => truth(operand, early) === !needed) ??
+      operands.find((operand) => truth(operand, late) !== needed)!)
+    : operands[0];
+  return blame(culprit, early, late, needed);
 }

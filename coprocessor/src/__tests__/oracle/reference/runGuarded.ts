@@ -88,9 +88,9 @@ function denial(reasons: Reasons): GraphQLError | undefined {
 
 const isDenial = (value: any) => value?.extensions?.code === 'FORBIDDEN';
 
-/** A value as a response would hold it: a failure is `null`, and so is a list that it breaks. */
+/** The leaves of a value as a response holds them: a failure is `null`, as is a list it breaks. */
 function deliver(value: unknown, type: GraphQLOutputType): unknown {
-  if (!Array.isArray(value)) return value instanceof GraphQLError ? null : value;
+  if (!Array.isArray(value)) return typeof value === 'string' ? value : null;
   const itemType = (getNullableType(type) as any).ofType;
   const items = value.map((item) => deliver(item, itemType));
   return isNonNullType(itemType) && items.includes(null) ? null : items;

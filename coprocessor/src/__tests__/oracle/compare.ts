@@ -1,0 +1,177 @@
+import { marksIn } from './data';
+import type { Mode, Outcome } from './Hosts';
+import type { Expectation, GuardedRuns } from './reference/Reference';
+import {
+  isForbidden,
+  isSame,
+  isSameError,
+  isWithheld,
+  isWithin,
+  nullOn,
+  startsWith,
+} from './responses';
+
+/**
+ * How closely the reference decides a case.
+ *
+ * - `exact`: the status, the data with its key order, and the errors with their locations. Beneath
+ *   a null that a denial sent up, GraphQL lets a server report any of the errors, but at least one.
+ * - `same data`: a non-null field that the client selected failed, and took with it objects whose
+ *   rules can no longer run. The data is exact; errors at and beneath that null may be withheld.
+ * - `no more data`: a rule's own non-null input failed, or the lost objects decide what is filtered
+ *   or whether the request is rejected. The data is the reference's with parts missing.
+ *
+ * Under every bound, no marked value that the reference keeps back is anywhere in the response.
+ */
+export type Bound = 'exact' | 'same data' | 'no more data';
+
+export class Disagreement extends Error {}
+
+function check(holds: unknown, complaint: string): void {
+  if (!holds) throw new Disagreement(complaint);
+}
+
+/** Throws a `Disagreement` unless the engine's outcome is one that the reference allows. */
+export function compare(expected: Expectation, outcome: Outcome, mode: Mode): Bound {
+  const { upFront, losses } = expected;
+  check(
+    [...outcome.calls].every((call) => expected.calls.has(call)) || mode.dryRun,
+    'A post-exec rule was shown something else, or ran beneath a denied value',
+  );
+  checkLog(expected, outcome, mode);
+  if (mode.dryRun) return compareDryRun(expected, outcome);
+
+  const rejects = mode.onDeny === 'reject';
+  const fatal = rejects ? upFront.reasons : upFront.fatal;
+  // A fragment has one text, so a field in it cannot be fetched for one scope alone.
+  const mayRun = expected.isMutation && upFront.shared.size > 0;
+  if (fatal.length > 0 || (mayRun && outcome.emitted === undefined)) {
+    checkRejection(outcome, mayRun ? upFront.reasons : fatal, false);
+    return 'exact';
+  }
+
+  const runs = mode.onDeny === 'filter' ? expected.filter : expected.mask;
+  checkSecrecy(runs, outcome);
+  checkUnfetched(expected, runs, outcome);
+
+  const denials = (runs.lenient.result.errors ?? []).filter(isForbidden);
+  const reasons = [...expected.rootDenial];
+  if (rejects) reasons.push(...denials.flatMap(({ message }) => message.split('|')));
+  if (outcome.body.errors?.[0].extensions?.executed) {
+    checkRejection(outcome, losses.input ? undefined : reasons, true);
+    return losses.input ? 'no more data' : 'exact';
+  }
+  check(outcome.status === undefined || outcome.status === 200, 'The status is not 200');
+  check(reasons.length === 0 || losses.client || losses.input, 'The request was not rejected');
+  check(expected.rootDenial.length === 0 || !outcome.body.data, 'The root was not denied');
+  check(!rejects || !outcome.body.errors?.some(isForbidden), 'A denial did not reject');
+
+  const lossDecides = losses.client && (reasons.length > 0 || runs.lenient.filtered > 0);
+  if (losses.input || lossDecides) {
+    const mayDrop = mode.onDeny === 'filter';
+    const { data } = (mayDrop ? runs.lenient : runs.strict).result;
+    check(isWithin(outcome.body.data, data, mayDrop), 'There is more data than the reference has');
+    return 'no more data';
+  }
+
+  check(isSame(outcome.body.data, runs.strict.result.data), 'The data differs');
+  const isAllowed = denials.length === 0 && runs.lenient.filtered === 0;
+  if (isAllowed) checkAllowed(expected, outcome);
+  else checkErrors(runs, outcome, losses.client);
+  return losses.client && !isSame(outcome.body, expected.unguarded) ? 'same data' : 'exact';
+}
+
+/** A dry run has only its log to show that it decided. */
+function checkLog(expected: Expectation, { logged }: Outcome, { onDeny }: Mode): void {
+  const { upFront, rootDenial, mask, losses } = expected;
+  check(
+    logged.every((message) => message === 'denied'),
+    'A failure was logged',
+  );
+  if (losses.client || losses.input || (expected.isMutation && upFront.shared.size > 0)) return;
+  const early = onDeny === 'reject' ? upFront.reasons : upFront.fatal;
+  const denials = [
+    ...early,
+    ...rootDenial,
+    ...(mask.lenient.result.errors ?? []).filter(isForbidden),
+  ];
+  check(logged.length > 0 === denials.length > 0, 'The log is wrong about there being a denial');
+}
+
+function compareDryRun({ unguarded, losses }: Expectation, { status, body }: Outcome): Bound {
+  check(status === undefined || status === 200, 'A dry run changed the status');
+  if (!losses.input) {
+    check(isSame(body, unguarded), 'A dry run changed the response');
+    return 'exact';
+  }
+  check(isWithin(body.data, unguarded.data, false), 'A dry run added data');
+  check(!body.errors?.some(isForbidden), 'A dry run denied');
+  return 'no more data';
+}
+
+function checkRejection(outcome: Outcome, reasons: string[] | undefined, executed: boolean): void {
+  const { status, body, emitted } = outcome;
+  const message = body.errors?.[0].message;
+  const extensions = { code: 'FORBIDDEN', ...(executed && { executed }) };
+  check(isSame(body.errors, [{ message, extensions }]) && !body.data, 'It is not a rejection');
+  check(status === undefined || status === 403, 'A rejection has the wrong status');
+  check(!reasons || reasons.includes(message), 'No rule gives this reason for a rejection');
+  check(executed === (emitted !== undefined), 'A rejection is wrong about having executed');
+}
+
+function checkSecrecy({ lenient }: GuardedRuns, { body }: Outcome): void {
+  const visible = new Set(marksIn(lenient.result));
+  check(
+    marksIn(body).every((mark) => visible.has(mark)),
+    'A marked value leaked',
+  );
+  check(
+    (body.errors ?? []).every(({ path }: any) => !path || nullOn(body.data, path)),
+    'An error has a path that leads to no null',
+  );
+}
+
+function checkUnfetched(expected: Expectation, { lenient }: GuardedRuns, outcome: Outcome): void {
+  const { upFront, isMutation } = expected;
+  for (const [key, occurrences] of lenient.unfetched) {
+    const isShared = !isMutation && occurrences.some(({ node }) => upFront.shared.has(node));
+    check(isShared || !outcome.fetched.has(key), 'A field that was denied up front was fetched');
+  }
+}
+
+/** The unguarded response, but an error that nulled the values above it may be withheld. */
+function checkAllowed({ unguarded }: Expectation, { body }: Outcome): void {
+  const errors = body.errors?.map((error: any, index: number) => {
+    const original = unguarded.errors?.[index];
+    if (!original || !isWithheld(error)) return error;
+    const hasBubbled = nullOn(unguarded.data, original.path)!.length < original.path.length;
+    const isKept = isSame(error.path, original.path) && error.extensions.code === 'BROKEN';
+    return hasBubbled && isKept ? original : error;
+  });
+  check(isSame({ ...body, errors }, unguarded), 'An allowed response was changed');
+}
+
+function checkErrors({ strict, lenient }: GuardedRuns, { body }: Outcome, hasLoss: boolean): void {
+  const { data } = strict.result;
+  const possible = lenient.result.errors ?? [];
+  const errors: any[] = body.errors ?? [];
+  const paths = new Set(errors.map(({ path }) => String(path)));
+  check(paths.size === errors.length, 'Two errors have one path');
+
+  for (const error of errors) {
+    const hasBubbled = nullOn(data, error.path)!.length < error.path.length;
+    check(
+      possible.some((other) => isSameError(error, other)) ||
+        (hasLoss && hasBubbled && isWithheld(error)),
+      'The reference does not have one of the errors',
+    );
+  }
+  for (const { path } of possible) {
+    const nulled = nullOn(data, path)!;
+    const isExact = nulled.length === path.length && !hasLoss;
+    check(
+      isExact ? paths.has(String(path)) : errors.some((error) => startsWith(error.path, nulled)),
+      'An error is missing',
+    );
+  }
+}
