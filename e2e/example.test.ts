@@ -88,9 +88,7 @@ describe.each(DRAFT_VERDICTS)('Apollo Client, asking for a draft as %s', (caller
     const { titleOf, sent } = apolloClient(url, caller, { persisted });
     const query = newTitleQuery();
     expect([await titleOf(query, 'p2'), await titleOf(query, 'p2')]).toEqual([verdict, verdict]);
-    expect(sent.slice(0, 3)).toEqual([`${persisted} hash`, 'POST text', `${persisted} hash`]);
-    // The router never sees the original of a rewritten operation, so a GET may need the text again.
-    if (persisted === 'POST') expect(sent).toHaveLength(3);
+    expect(sent).toEqual([`${persisted} hash`, 'POST text', `${persisted} hash`]);
   });
 
   test.each([

@@ -56,7 +56,7 @@ describe.each(DRAFT_VERDICTS)('a persisted query for a draft, from %s', (caller,
       balancer.replicas = [first, second];
       sent.length = 0;
       expect(await titleOf(query, 'p2')).toBe(verdict);
-      if (persisted === 'POST') expect(sent).toEqual(['POST hash']);
+      expect(sent).toEqual([`${persisted} hash`]);
     },
   );
 });

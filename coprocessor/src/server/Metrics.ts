@@ -33,11 +33,11 @@ export class Metrics {
 
   readonly responseStageMissing = this.flag(
     'response_stage_missing',
-    '1 while promised response checks are not coming back, so that guarded data may be leaking.',
+    'Set while promised response checks are not coming back, so that guarded data may be leaking.',
   );
   readonly policyStale = this.flag(
     'policy_stale',
-    '1 while the newest supergraph has no valid policy.',
+    'Set while the newest supergraph has no valid policy.',
   );
 
   constructor(planCacheBytes: () => number) {

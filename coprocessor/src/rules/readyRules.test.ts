@@ -1,0 +1,61 @@
+import { buildSchema, execute, parse } from 'graphql';
+import {
+  allow,
+  deny,
+  hasClaim,
+  hasScope,
+  isAuthenticated,
+  preExecRule,
+  postExecRule,
+  UnauthorizedError,
+  wrapExecuteFn,
+} from 'supergraph-authz';
+
+const schema = buildSchema('type Query { a: Int }');
+
+function passes(Rule: any, contextValue: unknown) {
+  const authSchema = { Query: { a: { __authz: { rules: ['Rule'] } } } };
+  const run = wrapExecuteFn(execute, { rules: { Rule }, authSchema });
+  const { errors } = run({ schema, document: parse('{ a }'), contextValue }) as any;
+  return errors ? errors[0].extensions.code : true;
+}
+
+test.each([
+  ['allow', allow, [undefined], []],
+  ['deny', deny, [], [{ sub: 'a' }]],
+  ['isAuthenticated', isAuthenticated, [{}], [undefined, null]],
+  [
+    'hasScope',
+    hasScope('read'),
+    [{ scope: 'write read' }, { scope: ['read'] }, { scp: 'read' }],
+    [undefined, {}, { scope: 'read:all' }, { scope: 'unread' }, { scope: { read: true } }],
+  ],
+  [
+    'hasClaim',
+    hasClaim('role', 'admin'),
+    [{ role: 'admin' }, { role: ['user', 'admin'] }],
+    [undefined, {}, { role: 'administrator' }, { role: true }],
+  ],
+])('%s', (_, rule, admitted, denied) => {
+  expect(admitted.map((user) => passes(rule, { user }))).toEqual(admitted.map(() => true));
+  expect(denied.map((user) => passes(rule, { user }))).toEqual(denied.map(() => 'FORBIDDEN'));
+});
+
+test.each<[() => unknown, string]>([
+  [() => hasClaim('role', undefined), 'would admit callers who lack the claim'],
+  [() => hasScope('a b'), 'takes one scope'],
+  [() => preExecRule((() => true) as any), 'takes options first'],
+  [() => preExecRule({ selectionSet: '{ id }' } as any), 'has no option "selectionSet"'],
+  [() => postExecRule({ error: new Error('plain') }), 'a string or an UnauthorizedError'],
+  [() => postExecRule()(undefined as any), "the rule's function"],
+])('a mistake in building a rule is an error at once: %#', (build, message) => {
+  expect(build).toThrow(message);
+});
+
+test('a subclass of UnauthorizedError keeps an instanceof of its own', () => {
+  class Expired extends UnauthorizedError {}
+  expect([
+    new Expired() instanceof UnauthorizedError,
+    new UnauthorizedError() instanceof Expired,
+  ]).toEqual([true, false]);
+});
