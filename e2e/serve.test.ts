@@ -161,6 +161,8 @@ describe('under a 256 MB heap', () => {
   });
   afterEach(async () => expect(await verdict(url)).toEqual(DENIED));
   const wrapped = (json: string) => `{"version":1,"stage":"SupergraphResponse","body":${json}}`;
+  const listOf = (length: number, item: (index: number) => string) =>
+    wrapped(`[${Array.from({ length }, (_, index) => item(index))}]`);
   const many = (item: string) =>
     wrapped(`[${`${item},`.repeat(Math.floor((30 * MB) / (item.length + 1)))}0]`);
 
@@ -174,6 +176,12 @@ describe('under a 256 MB heap', () => {
     ['deep nesting', () => wrapped('['.repeat(20 * MB)), 413, 'limits.jsonDepth'],
     ['millions of empty objects', () => many('{}'), 413, 'limits.jsonValues'],
     ['millions of numbers to keep exact', () => many('1.0'), 413, 'limits.jsonValues'],
+    [
+      'a million objects that share no key',
+      () => listOf(MB, (n) => `{"k${n}":0}`),
+      413,
+      'limits.jsonValues',
+    ],
     ['millions of integer keys', () => many('{"1":0}'), 413, 'limits.jsonValues'],
   ])('refuses %s', async (_, build, status, cause) => {
     const response = await send(url, '/', build(), { connection: 'keep-alive' });
@@ -181,13 +189,11 @@ describe('under a 256 MB heap', () => {
   });
 
   test.each<[string, number, (index: number) => string]>([
-    ['objects that share no key', 1_300_000, (index) => `{"k${index}":0}`],
+    ['objects that share no key', 260_000, (index) => `{"k${index}":0}`],
     ['short strings', 3_900_000, (index) => `"${index.toString(36)}"`],
     ['numbers to keep exact', 1_300_000, () => '1.0'],
   ])('lives through as many %s as the limits allow', async (_, length, item) => {
-    const list = Array.from({ length }, (_, index) => item(index));
-    const { status } = await send(url, '/', wrapped(`[${list}]`));
-    expect(status).toBe(200);
+    expect((await send(url, '/', listOf(length, item))).status).toBe(200);
   });
 
   test('refuses an oversized body that does not state its length', async () => {

@@ -2,9 +2,10 @@ import type { Claims, RequestHeaders } from '../config';
 import type { Check, Plan, Verdicts } from '../plan/Plan';
 import { UnauthorizedError } from '../rules/errors';
 import type { Denial, Expression, Verdict } from '../rules/Expression';
-import { markBigInts, parseJson, stringifyJson, type JsonLimits } from '../support/losslessJson';
+import { markBigInts, parseJson, stringifyJson } from '../support/losslessJson';
 import { isObject, type JsonObject } from '../support/objects';
 import { Refusal } from '../support/Refusal';
+import type { JsonLimits } from '../support/scanJson';
 import type { LoadedPolicy } from './PolicyStore';
 import type { Settings } from './StageEnv';
 
