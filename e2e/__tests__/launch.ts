@@ -49,7 +49,11 @@ export function launch(command: string, args: string[], options: SpawnOptions = 
 
   const printed = (text: string) =>
     new Promise<string>((resolve, reject) => {
-      const look = () => output.stdout.includes(text) && resolve(output.stdout);
+      const look = () => {
+        if (!output.stdout.includes(text)) return;
+        child.stdout.off('data', look);
+        resolve(output.stdout);
+      };
       child.stdout.on('data', look);
       look();
       exited.then(

@@ -82,7 +82,7 @@ function explain(
   return {
     cause:
       'Either the supergraph is out of date, or composition left the element out, as it does with an input that only some subgraphs declare.',
-    fix: `Compose again, and declare ${use.coordinate} in every subgraph that shares it.`,
+    fix: `Compose again. If ${use.coordinate} is an input, declare it in every subgraph that shares it.`,
   };
 }
 

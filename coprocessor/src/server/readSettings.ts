@@ -113,11 +113,14 @@ function* identityProblems({
   }
 }
 
-function* keyProblems({ secret, publicKey, jwksUri, algorithms }: JwtConfig): Generator<string> {
+function* keyProblems(jwt: JwtConfig): Generator<string> {
+  const { secret, publicKey, jwksUri, algorithms } = jwt;
   const given = [secret?.length, publicKey, jwksUri].filter(Boolean).length;
   if (given !== 1) {
-    const hint = given === 0 ? ' If it comes from an environment variable, that is not set.' : '';
-    yield `jwt: Give exactly one of secret, publicKey and jwksUri.${hint}`;
+    const unset = given === 0 && ['secret', 'publicKey', 'jwksUri'].find((key) => key in jwt);
+    yield unset
+      ? `jwt.${unset}: It is empty. If it comes from an environment variable, set that.`
+      : 'jwt: Give exactly one of secret, publicKey and jwksUri.';
     return;
   }
   const isSecret = Boolean(secret?.length);
