@@ -72,10 +72,11 @@ class InputCompiler {
     for (const { expression, node, coordinate: written } of attachments) {
       // On an interface, only what was written there has to validate there.
       if (!isObjectType(owner) && written !== coordinate) continue;
+      const inherited = !['*', owner.name].includes(written.split('.')[0]!);
       for (const { rule } of leavesOf(expression)) {
         if (rule.selectionSet === undefined) continue;
-        const result = getOrCreate(this.cache, `${rule.id} ${owner.name}`, () =>
-          this.read(rule.name, rule.selectionSet!, owner),
+        const result = getOrCreate(this.cache, `${rule.id} ${owner.name} ${inherited}`, () =>
+          this.read(rule.name, rule.selectionSet!, owner, inherited),
         );
         if (Array.isArray(result)) inputs.set(rule, result);
         else this.problems.push({ ...result, coordinate, node });
@@ -88,6 +89,7 @@ class InputCompiler {
     rule: string,
     source: string,
     owner: GraphQLCompositeType,
+    inherited: boolean,
   ): RuleInput[] | Omit<Problem, 'coordinate'> {
     if (owner === this.schema.getMutationType() || owner === this.schema.getSubscriptionType()) {
       return {
@@ -98,7 +100,7 @@ class InputCompiler {
       };
     }
     try {
-      const selectionSet = parseRuleSelection(this.schema, owner, source);
+      const selectionSet = parseRuleSelection(this.schema, owner, source, inherited);
       return isObjectType(owner) ? readRuleInputs(this.schema, owner, selectionSet) : [];
     } catch (error) {
       return {

@@ -87,6 +87,26 @@ test('a wildcard on an interface holds for its implementers, and one on an input
   });
 });
 
+test("an interface's selectionSet is narrowed to each implementer, at any depth", () => {
+  const sdl = supergraphOf(`
+    interface Item @authz(rules: [A]) { owner: Actor }
+    union Actor = User | Team
+    type User { name: String }
+    type Team { size: Int }
+    type Post implements Item { owner: User, note: String }
+    type Page implements Item { owner: Actor }
+    type Query { item: Item }`);
+  const A = reading('{ owner { ... on Team { size } } ... on Post { note } }');
+  const { guards } = compile(sdl, { rules: { A } });
+  const read = (type: string) =>
+    [...guards.get(type)!.inputs.values()].flat().map(({ text }) => text);
+  expect(read('Post')).toEqual(['owner { __typename }', 'note']);
+  expect(read('Page')).toEqual(['owner { ... on Team { size } }']);
+  expect(() => compile(sdl, { rules: { A }, authSchema: { Page: uses('A') } })).toThrow(
+    'not valid on Page',
+  );
+});
+
 test('rules on a type extension count', () => {
   const sdl = supergraphOf('type Query { a: Int } extend type Query @authz(rules: [A])');
   expect(guards(sdl)).toEqual({ Query: 'A on Query' });
