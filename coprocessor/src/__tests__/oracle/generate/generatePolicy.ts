@@ -111,7 +111,7 @@ function generateSelection(
     if (isAbstractType(type) && choices.chance(isUnionType(type) ? 80 : 25)) {
       const member = choices.pick(schema.getPossibleTypes(type));
       const inner = generateSelection(choices, schema, member, depth, `${member}_`);
-      // The outer fragment keeps the selection valid on each of the other implementers.
+      // With the outer fragment, no `__typename` has to stand in on the other implementers.
       return `... on ${type} { ... on ${member} ${inner} }`;
     }
     if (isUnionType(type) || choices.chance(8)) return '__typename';
