@@ -15,11 +15,25 @@ type Work = () => Promise<unknown>;
 /** What ten times the data, and ten times the schema, cost. */
 export async function growth(): Promise<Row[]> {
   const [few, many] = [await responseOf(10_000), await responseOf(100_000)];
+  const json = await compare(
+    'The same text through JSON.parse and stringify alone',
+    'ms',
+    time,
+    few.json,
+    many.json,
+  );
   const [small, large] = [startWith(500), startWith(5000)];
   const ready = await timeToReady(5000);
   return [
-    await compare('10,000 to 100,000 objects, time', 'ms', time, few, many),
-    await compare('10,000 to 100,000 objects, memory allocated', 'MB', allocated, few, many),
+    await compare('10,000 to 100,000 objects, time', 'ms', time, few.stage, many.stage),
+    { measure: json.measure, figures: json.figures },
+    await compare(
+      '10,000 to 100,000 objects, memory allocated',
+      'MB',
+      allocated,
+      few.stage,
+      many.stage,
+    ),
     await compare('500 to 5,000 types, time', 'ms', time, small, large),
     await compare('500 to 5,000 types, memory kept', 'MB', retained, small, large),
     {
@@ -44,7 +58,7 @@ async function compare(
     return small();
   };
   const sides = { small: async () => (await gauge(repeated)) / repeats, large: () => gauge(large) };
-  const results = await interleave(sides, gauge === time ? 11 : 3, 1);
+  const results = await interleave(sides, gauge === time ? 21 : 3, 1);
   const ratio = paired(results.large, results.small, (a, b) => a / b);
   return {
     measure,
@@ -86,13 +100,17 @@ async function retained(work: Work): Promise<number> {
 }
 
 /** The response stage, from text to text, with a field to remove from each object. */
-async function responseOf(count: number): Promise<Work> {
+async function responseOf(count: number): Promise<Record<'stage' | 'json', Work>> {
   const { env } = new Service({ ...CONFIG, supergraphSdl: TYPE_DEFS, logLevel: 'silent' });
   const call = async (payload: string): Promise<string> => (await handleStage(env, payload)).json;
   const query = `{ posts(count: ${count}) { id title } }`;
   const { payloads, replies, response } = await recordStages(call, query, tokenFor(READER));
   assert.equal(response, unguardedAnswer(query));
-  return async () => assert.ok((await call(payloads[2]!)) === replies[2]);
+  return {
+    stage: async () => assert.ok((await call(payloads[2]!)) === replies[2]),
+    json: () =>
+      Promise.resolve(assert.ok(JSON.stringify(JSON.parse(payloads[2]!)) === payloads[2])),
+  };
 }
 
 function startWith(types: number): Work {

@@ -17,9 +17,9 @@ import type { Context, Post } from './workload';
 
 type Run = (args: ExecutionArgs) => ExecutionResult | PromiseLike<ExecutionResult>;
 
-const ROUNDS = 200;
+const ROUNDS = 100;
 /** About how many objects each side returns in one round. */
-const OBJECTS_PER_ROUND = 2000;
+const OBJECTS_PER_ROUND = 15_000;
 
 /** The time that each library adds to a bare `execute`, with one rule of each kind. */
 export async function inProcess(): Promise<Row[]> {
@@ -53,12 +53,19 @@ export async function inProcess(): Promise<Row[]> {
           for (let turn = 0; turn < repeats; turn++) await run(argsFor(schema, workload.READER));
           return ((performance.now() - start) * 1000) / repeats;
         };
+      // What execution alone charges for the field that the rule reads.
+      const withField = parse(`{ posts(count: ${count}) { id title ownerId } }`);
+      const fetching: Side = {
+        schema: sides.bare.schema,
+        run: ({ schema, contextValue }) => execute({ schema, document: withField, contextValue }),
+      };
       const { bare, ours, authz, shielded } = sides;
       const timers = {
         bare: timer(bare),
         ours: timer(ours),
         authz: timer(authz),
         shielded: timer(shielded),
+        fetching: timer(fetching),
       };
       const times = await interleave(timers, ROUNDS, ROUNDS / 5);
       const added = (side: keyof typeof times): number =>
@@ -68,7 +75,8 @@ export async function inProcess(): Promise<Row[]> {
         measure: `${figure(count)} objects, rule's field ${selected ? 'selected' : 'added'}`,
         figures:
           `bare ${figure(median(times.bare))} µs; we add ${figure(us)}, graphql-authz ${figure(them)} ` +
-          `(ratio ${(us / them).toFixed(3)}), graphql-shield ${figure(shields)} (${(us / shields).toFixed(3)})`,
+          `(ratio ${(us / them).toFixed(3)}), graphql-shield ${figure(shields)} (${(us / shields).toFixed(3)})` +
+          (selected ? '' : `; of ours, ${figure(added('fetching'))} is executing the field`),
         goal: { text: 'ratios ≤ 0.1 and < 1', met: us <= them / 10 && us < shields },
       });
     }

@@ -14,7 +14,7 @@ export function median(values: readonly number[]): number {
   return quantile(values, 0.5);
 }
 
-/** Measures every side once in each round, starting with another each time, so drift hits all. */
+/** Measures every side once in each round, in random order, so that none always pays for the same one's garbage. */
 export async function interleave<Side extends string>(
   sides: Record<Side, () => Promise<number>>,
   rounds: number,
@@ -23,8 +23,8 @@ export async function interleave<Side extends string>(
   const names = Object.keys(sides) as Side[];
   const results = Object.fromEntries(names.map((name) => [name, [] as number[]]));
   for (let round = -warmUpRounds; round < rounds; round++) {
-    const first = (round + warmUpRounds) % names.length;
-    for (const name of [...names.slice(first), ...names.slice(0, first)]) {
+    const order = names.map((name) => ({ name, rank: Math.random() }));
+    for (const { name } of order.sort((a, b) => a.rank - b.rank)) {
       const value = await sides[name]();
       if (round >= 0) results[name]!.push(value);
     }

@@ -4,6 +4,7 @@ import { decideRequest, gateValues, isOpen, type Decision } from '../enforce/dec
 import type { DenialCount } from '../enforce/Denials';
 import type { ExecutionResponse } from '../enforce/ExecutionResponse';
 import { decisionRecord, subjectOf, type DecisionRecord } from '../enforce/logRecords';
+import type { RemoveKey } from '../enforce/removeAddedFields';
 import { wordRejection } from '../enforce/wordError';
 import type { Plan } from '../plan/Plan';
 import { compilePolicy } from '../policy/compilePolicy';
@@ -38,7 +39,8 @@ export interface Admission {
   readonly document: DocumentNode;
   readonly variableValues: EmbeddedRequest['variableValues'];
   readonly plan?: Plan;
-  readonly finish?: ((result: ExecutionResponse) => MaybePromise<Answer>) | undefined;
+  readonly finish?:
+    ((result: ExecutionResponse, removeKey?: RemoveKey) => MaybePromise<Answer>) | undefined;
 }
 
 /** The coprocessor's engine for servers that hold the schema themselves. */
@@ -124,7 +126,9 @@ export class EmbeddedEngine {
         ? gateValues(plan, decision ?? { closedGates: [] }, sent ?? {}, this.config.dryRun)
         : sent,
       plan,
-      finish: needsFinish ? (result) => this.finish(request, plan, decision, result) : undefined,
+      finish: needsFinish
+        ? (result, removeKey) => this.finish(request, plan, decision, result, removeKey)
+        : undefined,
     };
   }
 
@@ -133,9 +137,10 @@ export class EmbeddedEngine {
     plan: Plan,
     decision: Decision | undefined,
     result: ExecutionResponse,
+    removeKey: RemoveKey | undefined,
   ): MaybePromise<Answer> {
     const { config, timeoutMs } = this;
-    const host = { context: () => request.contextValue, timeoutMs, wording: config };
+    const host = { context: () => request.contextValue, timeoutMs, wording: config, removeKey };
     const toAnswer = (checked: Checked): Answer => {
       this.log(request, plan, checked.denials, 'response', checked.rejection !== undefined);
       return checked.rejection

@@ -75,7 +75,10 @@ export function authZApolloPlugin(config: IAuthZConfig): AuthZApolloPlugin {
       Promise.resolve({
         schemaDidLoadOrUpdate({ apiSchema, coreSupergraphSdl: sdl }) {
           isGateway = sdl !== undefined;
-          engine.load(apiSchema, sdl === undefined ? undefined : readSupergraph(sdl));
+          engine.load(
+            apiSchema,
+            sdl === undefined ? undefined : readSupergraph(sdl, undefined, { lean: true }),
+          );
           loaded.add(apiSchema);
         },
       }),

@@ -108,6 +108,16 @@ describe('wrapExecuteFn', () => {
     expect([data, errors[0].extensions.code]).toEqual([undefined, 'GRAPHQL_VALIDATION_FAILED']);
   });
 
+  it('leaves alone a result that the wrapped function keeps', () => {
+    let kept: GraphQL.ExecutionResult | undefined;
+    const run = wrapExecuteFn((args) => (kept ??= GraphQL.executeSync(args)), { rules });
+    const document = parse('{ post { title } }');
+    const ask = (sub: string) =>
+      toJson(run({ schema, document, rootValue, contextValue: { user: { sub } } }));
+    const allowed = { data: { post: { title: 'alice' } } };
+    expect([ask('bob'), ask('bob'), ask('alice')]).toEqual([allowed, allowed, AFTER]);
+  });
+
   it('takes a document with no locations', () => {
     const document = parse('{ post { title } }', { noLocation: true });
     expect(

@@ -1,4 +1,5 @@
-import type { ExecutionArgs, ExecutionResult } from 'graphql';
+import { execute as graphqlExecute, type ExecutionArgs, type ExecutionResult } from 'graphql';
+import { deleteKey } from '../enforce/removeAddedFields';
 import { andThen, type MaybePromise } from '../support/maybePromise';
 import { EmbeddedEngine, type Admission } from './EmbeddedEngine';
 import type { IAuthZConfig } from './IAuthZConfig';
@@ -20,14 +21,17 @@ export function guardExecute<Args extends ExecutionArgs, Result>(
   engine: EmbeddedEngine,
   execute: (args: Args) => Result,
 ): (args: Args) => MaybePromise<Awaited<Result> | ExecutionResult> {
+  // Any other function may keep its results, as a cache does.
+  const removeKey = (execute as unknown) === graphqlExecute ? deleteKey : undefined;
   const run = (args: Args, { document, variableValues, finish }: Admission): unknown => {
     const isSame = document === args.document && variableValues === args.variableValues;
-    const executed = execute(isSame ? args : { ...args, document, variableValues });
+    // A spread would give each copy a hidden class of its own, and slow `execute` down.
+    const executed = execute(isSame ? args : Object.assign({}, args, { document, variableValues }));
     if (!finish) return executed;
     return andThen<ExecutionResult | Stream, unknown>(executed as never, (result) =>
       Symbol.asyncIterator in result
         ? checkStream(result, finish)
-        : andThen(finish(result), (answer) => answer.result),
+        : andThen(finish(result, removeKey), (answer) => answer.result),
     );
   };
   return (args) =>

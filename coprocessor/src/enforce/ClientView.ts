@@ -9,13 +9,15 @@ interface ViewField {
   readonly selections: readonly Selection[];
 }
 
+/** Kept as long as the shapes that hold these lists. */
+const fieldsBySelections = new WeakMap<readonly Selection[], ViewField[]>();
+
 /**
  * What the client selected, under the fields' real names. Rules get it wherever no `selectionSet`
  * says what they read. The client decides what is present, but no alias can pose as a field.
  */
 export class ClientView {
   private readonly isIdentity: boolean;
-  private fields: Map<readonly Selection[], ViewField[]> | undefined;
 
   constructor(
     plan: Plan,
@@ -31,8 +33,7 @@ export class ClientView {
     if (!isObject(value)) return value;
 
     const view: JsonObject = {};
-    this.fields ??= new Map();
-    for (const field of getOrCreate(this.fields, selections, () => viewFields(selections))) {
+    for (const field of getOrCreate(fieldsBySelections, selections, () => viewFields(selections))) {
       if (!Object.hasOwn(value, field.key) || Object.hasOwn(view, field.name)) continue;
       const item = value[field.key];
       if (field.selections.length === 0 || item === null) {

@@ -1,11 +1,12 @@
 import type { Plan } from '../plan/Plan';
 import type { RuleInput } from '../policy/Policy';
-import { getOwn, isObject, setOwn, type JsonObject } from '../support/objects';
+import { getField, isObject, setOwn, type JsonObject } from '../support/objects';
 import { pathOf, PathTree, toSegments, type Path } from './paths';
 
 /** Undoes the transport's encoding of a scalar. */
 export type Revive = (value: unknown) => unknown;
 
+const ABSENT = Symbol('absent');
 const UNFETCHED = Symbol('unfetched');
 
 /** Builds what a rule sees of an object: its `selectionSet` under the real names, and no more. */
@@ -33,10 +34,10 @@ export class InputReader {
     const view: JsonObject = {};
     for (const input of inputs) {
       const alias = rewrite?.inputKeys.get(input);
-      const isOurs = alias !== undefined && object[alias] !== undefined;
-      if (!isOurs && !this.isTrusted(input)) return undefined;
-      const value = this.field(input, object, isOurs ? alias : input.key, path);
-      if (value === UNFETCHED) return undefined;
+      let value: unknown = alias === undefined ? ABSENT : this.field(input, object, alias, path);
+      if (value === ABSENT && this.isTrusted(input))
+        value = this.field(input, object, input.key, path);
+      if (value === ABSENT || value === UNFETCHED) return undefined;
       setOwn(view, input.key, value);
     }
     return view;
@@ -58,8 +59,8 @@ export class InputReader {
     key: string,
     prev: Path | undefined,
   ): unknown {
-    const value = getOwn(object, key);
-    if (value === undefined) return UNFETCHED;
+    const value = getField(object, key);
+    if (value === undefined) return ABSENT;
     // Only a null can hide a failure, and a scalar that is not a list can hold none.
     if (typeof value !== 'object' && !this.revive) return value;
     return this.value(input, value, { prev, key });
@@ -76,9 +77,9 @@ export class InputReader {
 
     const view: JsonObject = {};
     for (const child of input.children) {
-      if (child.optional && !Object.hasOwn(value, child.key)) continue;
       const item = this.field(child, value, child.key, path);
-      if (item === UNFETCHED) return UNFETCHED;
+      if (item === ABSENT && child.optional) continue;
+      if (item === ABSENT || item === UNFETCHED) return UNFETCHED;
       setOwn(view, child.key, item);
     }
     return view;

@@ -10,7 +10,7 @@ import {
   type Verdict,
 } from '../rules/Expression';
 import { isPromise, type MaybePromise } from '../support/maybePromise';
-import { getOwn, isObject, type JsonObject } from '../support/objects';
+import { getField, type JsonObject } from '../support/objects';
 import { Refusal } from '../support/Refusal';
 import { ClientView } from './ClientView';
 import { argumentsOf } from './coerceVariables';
@@ -57,7 +57,7 @@ export class ResponseWalk {
   visitObject(shape: Shape, object: JsonObject, path?: Path, parent?: Place): void {
     const place: Place = { shape, object, path, parent, view: undefined };
     const verdict = this.decide(shape.check, place, undefined);
-    if (verdict === true) return this.visitFields(place);
+    if (verdict === true) return shape.watched.length > 0 ? this.visitFields(place) : undefined;
     this.runner.after(verdict, (settled) => {
       if (settled === true) this.visitFields(place);
       else this.deny(settled, path, true);
@@ -67,7 +67,7 @@ export class ResponseWalk {
   private visitFields(place: Place): void {
     for (const field of place.shape.watched) {
       if (this.stopsAtFirst && this.denials.first) return;
-      const value = getOwn(place.object, field.key);
+      const value = getField(place.object, field.key);
       const path = { prev: place.path, key: field.key };
       const verdict = this.upFrontDenial(field) ?? this.decide(field.check, place, field);
       if (verdict === true) {
@@ -89,14 +89,14 @@ export class ResponseWalk {
     parent: Place,
   ): void {
     if (value == null) return;
-    if (level === field.nonNull.length - 1) {
-      if (!isObject(value)) throw field.unreadable('something other than an object');
-      return this.visitObject(field.shapeOf(value), value, path, parent);
+    if (level === field.listDepth) {
+      const object = field.asObject(value);
+      return this.visitObject(field.shapeOf(object), object, path, parent);
     }
-    if (!Array.isArray(value)) throw field.unreadable('something other than a list');
-    for (let key = 0; key < value.length; key++) {
+    const items = field.asList(value);
+    for (let key = 0; key < items.length; key++) {
       if (this.stopsAtFirst && this.denials.first) return;
-      this.visitValue(field, value[key], level + 1, { prev: path, key }, parent);
+      this.visitValue(field, items[key], level + 1, { prev: path, key }, parent);
     }
   }
 
@@ -152,7 +152,7 @@ export class ResponseWalk {
     } else if (!field.takesArguments && selected?.some((input) => isField(input, field.name))) {
       value = (own as JsonObject)[field.name];
     } else {
-      value = this.views.of(getOwn(place.object, field.key) ?? null, field.selections);
+      value = this.views.of(getField(place.object, field.key) ?? null, field.selections);
     }
     const outcome = this.runner.run(rule, instance, args, value, parent);
     return isPromise(outcome)

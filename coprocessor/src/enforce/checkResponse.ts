@@ -11,7 +11,8 @@ import { failuresOf, type ExecutionResponse } from './ExecutionResponse';
 import type { Revive } from './InputReader';
 import { denyLostInputs, LostValues } from './LostValues';
 import { pathOf } from './paths';
-import { rebuildData, stripAddedFields } from './rebuildData';
+import { rebuildData } from './rebuildData';
+import { removeAddedFields, stripAddedFields, type RemoveKey } from './removeAddedFields';
 import { ResponseWalk } from './ResponseWalk';
 import { RuleRunner, type RuleHost } from './RuleRunner';
 import { scrubErrors, scrubExtensions, type Scrub } from './scrubErrors';
@@ -20,6 +21,8 @@ import { wordError, type Wording } from './wordError';
 export interface ResponseHost extends RuleHost {
   readonly wording: Wording;
   readonly revive?: Revive | undefined;
+  /** Given if the data may be changed in place, which is cheaper than copying it. */
+  readonly removeKey?: RemoveKey | undefined;
 }
 
 export type Checked =
@@ -57,6 +60,13 @@ export function checkResponse(
     if (failures.length > 0) denyLostInputs(plan, data, failures, denials);
     const rejection = plan.onDeny === 'reject' ? denials.first : denials.tree.value;
     if (rejection) return { rejection, denials: [{ denial: rejection, count: 1 }] };
+
+    const isClean = !denials.first && failures.length === 0 && !response.extensions;
+    if (isClean && !plan.rewrite?.addsFields) return { denials: [], response };
+    if (isClean && data && host.removeKey) {
+      removeAddedFields(root, data, host.removeKey);
+      return { denials: [], response: Object.assign({}, response) };
+    }
 
     const changesData = data && (denials.first || plan.rewrite?.addsFields);
     const rebuilt = changesData ? rebuildData(plan, root, data, denials.tree) : undefined;

@@ -1,7 +1,7 @@
 import type { Plan } from '../plan/Plan';
 import type { FieldShape, Shape } from '../plan/Shape';
 import type { Denial } from '../rules/Expression';
-import { getOwn, isObject, setOwn, type JsonObject } from '../support/objects';
+import { getField, setOwn, type JsonObject } from '../support/objects';
 import type { PathTree, Segment } from './paths';
 
 /** A value that has become null, which a non-null position passes up to its parent. */
@@ -39,7 +39,7 @@ export function rebuildData(
         continue;
       }
       path.push(key);
-      const value = rebuildValue(field, 0, getOwn(object, key), node?.children?.get(key));
+      const value = rebuildValue(field, 0, getField(object, key), node?.children?.get(key));
       path.pop();
       nulled ||= value === NULLED && field.nonNull[0]!;
       setOwn(copy, key, value === NULLED ? null : value);
@@ -53,19 +53,19 @@ export function rebuildData(
       return NULLED;
     }
     if (value == null || !field.entered || (!node && prefix === undefined)) return value;
-    if (level === field.nonNull.length - 1) {
-      if (!isObject(value)) throw field.unreadable('something other than an object');
-      return rebuildObject(field.shapeOf(value), value, node);
+    if (level === field.listDepth) {
+      const object = field.asObject(value);
+      return rebuildObject(field.shapeOf(object), object, node);
     }
-    if (!Array.isArray(value)) throw field.unreadable('something other than a list');
 
+    const list = field.asList(value);
     const items: unknown[] = [];
     let nulled = false;
-    for (let index = 0; index < value.length; index++) {
+    for (let index = 0; index < list.length; index++) {
       const itemNode = node?.children?.get(index);
       if (itemNode?.value && plan.onDeny === 'filter') continue;
       path.push(items.length);
-      const item = rebuildValue(field, level + 1, value[index], itemNode);
+      const item = rebuildValue(field, level + 1, list[index], itemNode);
       path.pop();
       nulled ||= item === NULLED && field.nonNull[level + 1]!;
       items.push(item === NULLED ? null : item);
@@ -77,20 +77,6 @@ export function rebuildData(
   return { data: rebuilt === NULLED ? null : rebuilt, masked };
 }
 
-/** Removes our keys wherever they are, for when the data may not be readable by its shape. */
-export function stripAddedFields(value: unknown, prefix: string): unknown {
-  if (Array.isArray(value)) return value.map((item) => stripAddedFields(item, prefix));
-  if (!isObject(value)) return value;
-  // An instance of a class is a scalar's value, and holds no field of ours.
-  const prototype: unknown = Object.getPrototypeOf(value);
-  if (prototype !== null && Object.getPrototypeOf(prototype) !== null) return value;
-  const copy = emptyLike(value);
-  for (const [key, item] of Object.entries(value)) {
-    if (!key.startsWith(prefix)) setOwn(copy, key, stripAddedFields(item, prefix));
-  }
-  return copy;
-}
-
 /**
  * A field that was denied up front is absent, and has to come back in its place as null. Leaving
  * it out can also move a key that it shares, so the order is taken from the client's operation.
@@ -100,6 +86,6 @@ function withUnfetchedKeys(shape: Shape, object: JsonObject, node: PathTree<Deni
 }
 
 /** graphql-js gives its objects no prototype, and JSON.parse gives them one. */
-function emptyLike(object: JsonObject): JsonObject {
+export function emptyLike(object: JsonObject): JsonObject {
   return Object.getPrototypeOf(object) === null ? (Object.create(null) as JsonObject) : {};
 }

@@ -7,7 +7,10 @@ export function headerValues(headers: RawHeaders, name: string): string[] {
   const values: string[] = [];
   for (const key of Object.keys(headers)) {
     if (key.length !== name.length || key.toLowerCase() !== name) continue;
-    for (const value of [headers[key]].flat()) if (typeof value === 'string') values.push(value);
+    const sent = headers[key];
+    for (const value of Array.isArray(sent) ? (sent as unknown[]) : [sent]) {
+      if (typeof value === 'string') values.push(value);
+    }
   }
   return values;
 }

@@ -135,6 +135,7 @@ export interface Rewrite {
   readonly addsFields: boolean;
   /** Whether a response check is impossible on the client's own text. */
   readonly required: boolean;
+  readonly addsTypename: boolean;
   readonly typenameKey: string;
   readonly inputKeys: ReadonlyMap<RuleInput, string>;
   readonly addedByAlias: ReadonlyMap<string, AddedField>;

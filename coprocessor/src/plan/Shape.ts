@@ -8,7 +8,7 @@ import {
   type GraphQLObjectType,
   type GraphQLOutputType,
 } from 'graphql';
-import { getOrCreate, getOwn, type JsonObject } from '../support/objects';
+import { getOrCreate, getField, isObject, type JsonObject } from '../support/objects';
 import { Refusal } from '../support/Refusal';
 import { childrenOf, fieldSites, groupByKey, isIncluded } from './fieldSites';
 import type { Check, FieldSite, Plan, Selection } from './Plan';
@@ -20,6 +20,8 @@ export interface Shape {
   readonly selections: readonly Selection[];
   /** Every response key, in the order of the spec's CollectFields. */
   readonly keys: readonly string[];
+  /** The keys of ours that such an object may have. */
+  readonly addedKeys: readonly string[];
   /** The fields with a check on or beneath them. */
   readonly watched: readonly FieldShape[];
   readonly watchedByKey: ReadonlyMap<string, FieldShape>;
@@ -72,7 +74,11 @@ function buildShape(
     .filter(([, group]) => group.some(({ node }) => plan.watch.nodes.has(node)))
     .map(([key, group]) => new FieldShape(tree, type, key, group));
   const watchedByKey = new Map(watched.map((field) => [field.key, field]));
-  return { check, selections, keys: [...groups.keys()], watched, watchedByKey };
+  const addedKeys = [...(plan.rewrite?.addedByAlias ?? [])]
+    .filter(([, added]) => added.type === type.name)
+    .map(([alias]) => alias);
+  if (plan.rewrite?.addsTypename) addedKeys.push(plan.rewrite.typenameKey);
+  return { check, selections, keys: [...groups.keys()], addedKeys, watched, watchedByKey };
 }
 
 /** All the selections of one response key on one concrete type. */
@@ -87,6 +93,7 @@ export class FieldShape {
   readonly entered: boolean;
   /** For the field's value and then for each level of list items. */
   readonly nonNull: readonly boolean[];
+  readonly listDepth: number;
   private readonly type: GraphQLNamedType;
   private readonly shapes = new Map<string, Shape>();
   private onlyShape: Shape | undefined;
@@ -103,6 +110,7 @@ export class FieldShape {
     this.takesArguments = args.length > 0;
     this.type = getNamedType(type);
     this.nonNull = nullability(type);
+    this.listDepth = this.nonNull.length - 1;
     this.upFront = [...new Set(sites.flatMap(({ named }) => named))];
     this.check = firstCheck(sites, 'fieldChecks', parent.name);
     this.selections = childrenOf(sites);
@@ -116,8 +124,8 @@ export class FieldShape {
 
     const { rewrite, untrustedKeys, policy } = this.tree.plan;
     const typename =
-      (rewrite && getOwn(object, rewrite.typenameKey)) ??
-      (untrustedKeys.has('__typename') ? undefined : getOwn(object, '__typename'));
+      (rewrite && getField(object, rewrite.typenameKey)) ??
+      (untrustedKeys.has('__typename') ? undefined : getField(object, '__typename'));
     if (typeof typename !== 'string') throw this.unreadable('an object with no __typename');
     return getOrCreate(this.shapes, typename, () => {
       const type = policy.schema.getType(typename);
@@ -128,7 +136,17 @@ export class FieldShape {
     });
   }
 
-  unreadable(found: string): Refusal {
+  asObject(value: unknown): JsonObject {
+    if (!isObject(value)) throw this.unreadable('something other than an object');
+    return value;
+  }
+
+  asList(value: unknown): readonly unknown[] {
+    if (!Array.isArray(value)) throw this.unreadable('something other than a list');
+    return value;
+  }
+
+  private unreadable(found: string): Refusal {
     const message = `The response cannot be checked: ${this.coordinate} holds ${found}.`;
     return new Refusal('AUTHZ_RESPONSE_UNREADABLE', message);
   }

@@ -1,24 +1,29 @@
 import {
   GraphQLError,
   Kind,
+  KnownTypeNamesRule,
   NoFragmentCyclesRule,
   NoUnusedFragmentsRule,
   NoUnusedVariablesRule,
   OverlappingFieldsCanBeMergedRule,
   specifiedRules,
   validate,
+  type ASTVisitor,
   type DocumentNode,
   type FragmentDefinitionNode,
   type GraphQLSchema,
   type OperationDefinitionNode,
   type SelectionSetNode,
+  type ValidationContext,
   type ValidationRule,
 } from 'graphql';
 import { Refusal } from '../support/Refusal';
 import type { Operation } from './Plan';
 
-/** It takes exponential time on nested fragments, and has no bearing on what is guarded. */
-const BOUNDED_RULES = specifiedRules.filter(({ name }) => name !== 'MaxIntrospectionDepthRule');
+/** The introspection rule takes exponential time on nested fragments, and guards nothing of ours. */
+const BOUNDED_RULES = specifiedRules
+  .filter(({ name }) => name !== 'MaxIntrospectionDepthRule')
+  .map((rule) => (rule === KnownTypeNamesRule ? KnownTypesRule : rule));
 
 const RULES = {
   /** The router checks that fields can merge before it asks for a verdict; the rule is quadratic. */
@@ -57,7 +62,8 @@ export function chooseOperation(
   };
   const whole = operations.length * allFragments.length <= MAX_OPERATIONS_TIMES_FRAGMENTS;
   // Cycles come first: other rules may not end on them.
-  assertValid(schema, whole ? document : chosen, [NoFragmentCyclesRule]);
+  if (allFragments.length > 0)
+    assertValid(schema, whole ? document : chosen, [NoFragmentCyclesRule]);
   assertValid(schema, whole ? document : chosen, RULES[executor]);
   return { document: chosen, definition, fragments };
 }
@@ -111,6 +117,16 @@ function assertValid(
     errors = [error];
   }
   if (errors.length > 0) throw Refusal.from('GRAPHQL_VALIDATION_FAILED', errors.slice(0, 1));
+}
+
+/** graphql-js's own lists all the schema's types for each operation. */
+function KnownTypesRule(context: ValidationContext): ASTVisitor {
+  return {
+    NamedType(node) {
+      if (context.getSchema().getType(node.name.value)) return;
+      context.reportError(new GraphQLError(`Unknown type "${node.name.value}".`, { nodes: node }));
+    },
+  };
 }
 
 function invalid(message: string): Refusal {

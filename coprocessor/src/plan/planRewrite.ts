@@ -71,6 +71,7 @@ class RewriteBuilder {
   private readonly spreads = new Map<Selection, Map<object, string>>();
   private readonly checksByGuard = new Map<Guard | undefined, Check[]>();
   private readonly typenameKey: string;
+  private addsTypename = false;
   private mayOnlyIntrospect: boolean | undefined;
   private readonly isGated = (node: SelectionNode): boolean => this.gateByNode.has(node);
 
@@ -114,6 +115,7 @@ class RewriteBuilder {
 
   addTypename(selection: Selection): void {
     if (this.clientFields.covers(selection, TYPENAME, this.isGated)) return;
+    this.addsTypename = true;
     this.append(selection, `${this.typenameKey}: __typename`);
   }
 
@@ -147,6 +149,7 @@ class RewriteBuilder {
       prefix: this.prefix,
       addsFields,
       required,
+      addsTypename: this.addsTypename,
       typenameKey: this.typenameKey,
       inputKeys: this.inputKeys,
       addedByAlias: this.addedByAlias,

@@ -1,11 +1,11 @@
 import { isObjectType, type GraphQLCompositeType, type GraphQLSchema } from 'graphql';
 import { leavesOf, type CompiledRule, type Expression } from '../rules/Expression';
-import { messageOf } from '../support/messageOf';
 import { getOrCreate } from '../support/objects';
 import type { Attachment, Guard, GuardLogic, RuleInput } from './Policy';
 import type { Problem } from './PolicyError';
-import { parseRuleSelection, readRuleInputs } from './readRuleInputs';
+import { readRuleInputs } from './readRuleInputs';
 import { resolveAttachments } from './resolveAttachments';
+import { RuleSelections } from './RuleSelections';
 
 const NO_INPUTS: Guard['inputs'] = new Map();
 
@@ -23,13 +23,15 @@ export function buildGuards(
   for (const resolved of resolveAttachments(schema, apiSchema, attachments)) {
     if (resolved.attachments.length === 0) continue;
     const { coordinate, owner } = resolved;
-    // Subgraphs that share a type often repeat its rules; each then runs once.
-    const distinct = new Map(
-      resolved.attachments.map(({ text, expression }) => [text, expression]),
-    );
-    const logic = getOrCreate(logics, [...distinct.keys()].join('\n'), () =>
-      toLogic([...distinct.values()]),
-    );
+    const key = resolved.attachments.map(({ text }) => text).join('\n');
+    const logic = getOrCreate(logics, key, () => {
+      // Subgraphs that share a type often repeat its rules; each then runs once.
+      const distinct = new Map(
+        resolved.attachments.map(({ text, expression }) => [text, expression]),
+      );
+      const create = (): GuardLogic => toLogic([...distinct.values()]);
+      return getOrCreate(logics, [...distinct.keys()].join('\n'), create);
+    });
     guards.set(coordinate, {
       coordinate,
       attachments: resolved.attachments,
@@ -40,6 +42,7 @@ export function buildGuards(
           : NO_INPUTS,
     });
   }
+  inputs.validate();
   return guards;
 }
 
@@ -54,20 +57,27 @@ function toLogic(operands: Expression[]): GuardLogic {
   };
 }
 
-/** Validates and reads each rule's `selectionSet` once for each type that it is selected on. */
+/** Reads each rule's `selectionSet` once for each type that it is selected on. */
 class InputCompiler {
-  private readonly cache = new Map<string, RuleInput[] | Omit<Problem, 'coordinate'>>();
+  private readonly selections: RuleSelections;
+  private readonly cache = new Map<string, { errors: string[]; inputs: RuleInput[] }>();
+  private readonly uses: Array<
+    Omit<Problem, 'kind' | 'message'> & { rule: string; type: string; errors: string[] }
+  > = [];
 
   constructor(
     private readonly schema: GraphQLSchema,
     private readonly problems: Problem[],
-  ) {}
+  ) {
+    this.selections = new RuleSelections(schema);
+  }
 
   compile(
     coordinate: string,
     owner: GraphQLCompositeType,
     attachments: readonly Attachment[],
   ): Guard['inputs'] {
+    const { schema } = this;
     const inputs = new Map<CompiledRule, RuleInput[]>();
     for (const { expression, node, coordinate: written } of attachments) {
       // On an interface, only what was written there has to validate there.
@@ -75,40 +85,44 @@ class InputCompiler {
       const inherited = !['*', owner.name].includes(written.split('.')[0]!);
       for (const { rule } of leavesOf(expression)) {
         if (rule.selectionSet === undefined) continue;
-        const result = getOrCreate(this.cache, `${rule.id} ${owner.name} ${inherited}`, () =>
-          this.read(rule.name, rule.selectionSet!, owner, inherited),
-        );
-        if (Array.isArray(result)) inputs.set(rule, result);
-        else this.problems.push({ ...result, coordinate, node });
+        if (owner === schema.getMutationType() || owner === schema.getSubscriptionType()) {
+          const message =
+            `The selectionSet of ${rule.name} would be selected on ${owner.name}, where a field is ` +
+            'an operation of its own. Attach the rule to the returned type, or use a pre-exec rule.';
+          this.problems.push({ kind: 'unenforced-placement', coordinate, message, node });
+          continue;
+        }
+        const read = getOrCreate(this.cache, `${rule.id} ${owner.name} ${inherited}`, () => {
+          const { selectionSet, errors } = this.selections.add(
+            owner,
+            rule.selectionSet!,
+            inherited,
+          );
+          const isRead = selectionSet && isObjectType(owner);
+          return { errors, inputs: isRead ? readRuleInputs(schema, owner, selectionSet) : [] };
+        });
+        inputs.set(rule, read.inputs);
+        this.uses.push({
+          coordinate,
+          node,
+          rule: rule.name,
+          type: owner.name,
+          errors: read.errors,
+        });
       }
     }
     return inputs;
   }
 
-  private read(
-    rule: string,
-    source: string,
-    owner: GraphQLCompositeType,
-    inherited: boolean,
-  ): RuleInput[] | Omit<Problem, 'coordinate'> {
-    if (owner === this.schema.getMutationType() || owner === this.schema.getSubscriptionType()) {
-      return {
-        kind: 'unenforced-placement',
-        message:
-          `The selectionSet of ${rule} would be selected on ${owner.name}, where a field is an ` +
-          'operation of its own. Attach the rule to the returned type, or use a pre-exec rule.',
-      };
-    }
-    try {
-      const selectionSet = parseRuleSelection(this.schema, owner, source, inherited);
-      return isObjectType(owner) ? readRuleInputs(this.schema, owner, selectionSet) : [];
-    } catch (error) {
-      return {
-        kind: 'invalid-selection-set',
-        message:
-          `The selectionSet of ${rule} is not valid on ${owner.name}: ${messageOf(error)} ` +
-          `Select fields that clients can see on ${owner.name}, or attach the rule elsewhere.`,
-      };
+  /** Reports each coordinate whose `selectionSet` is not valid. */
+  validate(): void {
+    this.selections.validate();
+    for (const { coordinate, node, rule, type, errors } of this.uses) {
+      if (errors.length === 0) continue;
+      const message =
+        `The selectionSet of ${rule} is not valid on ${type}: ${errors.join(' ')} ` +
+        `Select fields that clients can see on ${type}, or attach the rule elsewhere.`;
+      this.problems.push({ kind: 'invalid-selection-set', coordinate, message, node });
     }
   }
 }

@@ -3,8 +3,8 @@ import { isObject } from '../support/objects';
 import { argumentsOf } from './links';
 import type { Attachment } from './Policy';
 import type { Problem } from './PolicyError';
+import { readAuthSchema } from './readAuthSchema';
 import { directivesOf, schemaElements, type SchemaElement } from './schemaElements';
-import { suggestion } from './suggestion';
 
 /** The unread arguments of one declaration, and where they were found. */
 export interface RawDeclaration extends Pick<Attachment, 'coordinate' | 'origin' | 'node'> {
@@ -25,10 +25,8 @@ export function collectDeclarations(
   problems: Problem[],
 ): RawDeclaration[] {
   const found: RawDeclaration[] = [];
-  const kinds = new Map<string, SchemaElement['kind']>();
   for (const element of schemaElements(schema)) {
     const { coordinate, kind: target, definition } = element;
-    kinds.set(coordinate, target);
     for (const node of directivesOf(definition)) {
       if (node.name.value !== sources.directiveName) continue;
       found.push({ coordinate, target, origin: 'directive', node, config: argumentsOf(node) });
@@ -38,7 +36,7 @@ export function collectDeclarations(
       found.push({ coordinate, target, origin: 'extensions', node, config });
     }
   }
-  return [...found, ...readAuthSchema(sources, kinds, problems)];
+  return [...found, ...readAuthSchema(schema, sources, problems)];
 }
 
 function configsInExtensions(
@@ -69,59 +67,4 @@ function configsInExtensions(
     configs.push(...[directives[directiveName]].flat());
   }
   return configs;
-}
-
-function readAuthSchema(
-  { authSchema, authSchemaKey }: DeclarationSources,
-  kinds: ReadonlyMap<string, SchemaElement['kind']>,
-  problems: Problem[],
-): RawDeclaration[] {
-  const found: RawDeclaration[] = [];
-  let targets: Map<string, SchemaElement['kind']> | undefined;
-
-  const read = (entry: unknown, path: string[]): void => {
-    const [type, field, arg] = path;
-    const coordinate = `${type}${field ? `.${field}` : ''}${arg ? `(${arg}:)` : ''}`;
-    const target = kinds.get(coordinate) ?? (targets ??= wildcardTargets(kinds)).get(coordinate);
-    const report = (kind: Problem['kind'], message: string): void =>
-      void problems.push({ kind, coordinate, message });
-    const example = `{ ${authSchemaKey}: { rules: [...] } }`;
-
-    if (!target || path.includes('')) {
-      const what = ['type', 'field', 'argument'][path.length - 1]!;
-      const hint = /^(rules|compositeRules|deepCompositeRules)$/.test(path.at(-1)!)
-        ? ` Rules go under ${example}.`
-        : suggestion(coordinate, kinds.keys()) || ' Correct the name, or remove the entry.';
-      return report('unknown-coordinate', `authSchema names an unknown ${what}.${hint}`);
-    }
-    if (!isObject(entry) || Object.keys(entry).length === 0) {
-      return report('invalid-declaration', `The authSchema entry is empty. Write ${example}.`);
-    }
-    for (const [key, value] of Object.entries(entry)) {
-      if (key === authSchemaKey) {
-        found.push({ coordinate, target, origin: 'authSchema', node: undefined, config: value });
-      } else if (path.length < 3) {
-        read(value, [...path, key]);
-      } else {
-        report('unknown-coordinate', `An argument's entry takes only ${example}, not "${key}".`);
-      }
-    }
-  };
-  for (const [type, entry] of Object.entries(authSchema ?? {})) read(entry, [type]);
-  return found;
-}
-
-/** Every wildcard that can match something in this schema. */
-function wildcardTargets(
-  kinds: ReadonlyMap<string, SchemaElement['kind']>,
-): Map<string, SchemaElement['kind']> {
-  const targets = new Map<string, SchemaElement['kind']>();
-  targets.set('*', 'type').set('*.*', 'field');
-  for (const [coordinate, kind] of kinds) {
-    const [type, field] = coordinate.split('.');
-    if (field === undefined || field.endsWith(')')) continue;
-    targets.set(`${type}.*`, kind);
-    if (kind === 'field') targets.set(`*.${field}`, kind);
-  }
-  return targets;
 }

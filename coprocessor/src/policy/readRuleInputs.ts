@@ -1,72 +1,15 @@
 import {
-  doTypesOverlap,
-  GraphQLError,
   isAbstractType,
-  isCompositeType,
   Kind,
-  NoUnusedFragmentsRule,
-  parse,
   print,
-  specifiedRules,
-  TypeInfo,
-  validate,
-  visit,
-  visitWithTypeInfo,
-  type ASTVisitor,
-  type DocumentNode,
   type FieldNode,
-  type GraphQLCompositeType,
   type GraphQLObjectType,
   type GraphQLSchema,
   type SelectionNode,
   type SelectionSetNode,
-  type ValidationContext,
 } from 'graphql';
 import { getOrCreate } from '../support/objects';
 import type { RuleInput } from './Policy';
-
-/** Stands in where nothing else is left to select. */
-const TYPENAME: FieldNode = { kind: Kind.FIELD, name: { kind: Kind.NAME, value: '__typename' } };
-
-const RULES = [...specifiedRules.filter((rule) => rule !== NoUnusedFragmentsRule), ConstantRule];
-
-/**
- * Parses a rule's `selectionSet` and validates it on `type`. Throws with the cause. One that is
- * `inherited` was written for an interface, and may have fragments for its other implementers.
- */
-export function parseRuleSelection(
-  schema: GraphQLSchema,
-  type: GraphQLCompositeType,
-  source: string,
-  inherited: boolean,
-): SelectionSetNode {
-  const parsed = parse(`fragment RuleInput on ${type.name} ${source}\n`, { noLocation: true });
-  const document = inherited ? withoutImpossibleFragments(schema, parsed) : parsed;
-  const [fragment, extra] = document.definitions;
-  if (extra || fragment?.kind !== Kind.FRAGMENT_DEFINITION) {
-    throw new Error('It must be one selection set, such as "{ id }".');
-  }
-  const errors = validate(schema, document, RULES);
-  if (errors.length > 0) throw new Error(errors.map(({ message }) => message).join(' '));
-  return fragment.selectionSet;
-}
-
-function withoutImpossibleFragments(schema: GraphQLSchema, document: DocumentNode): DocumentNode {
-  const info = new TypeInfo(schema);
-  const isPossible = (node: SelectionNode): boolean => {
-    if (node.kind !== Kind.INLINE_FRAGMENT || !node.typeCondition) return true;
-    const [parent, condition] = [
-      info.getParentType(),
-      schema.getType(node.typeCondition.name.value),
-    ];
-    return !parent || !isCompositeType(condition) || doTypesOverlap(schema, parent, condition);
-  };
-  const leave = (node: SelectionSetNode): SelectionSetNode => {
-    const selections = node.selections.filter(isPossible);
-    return { ...node, selections: selections.length > 0 ? selections : [TYPENAME] };
-  };
-  return visit(document, visitWithTypeInfo(info, { SelectionSet: { leave } }));
-}
 
 /** The fields that a rule's selection takes from an object of `type`. */
 export function readRuleInputs(
@@ -125,19 +68,10 @@ function toInputs(occurrences: readonly Occurrence[]): RuleInput[] {
       key === first.name.value &&
       !first.arguments?.length &&
       (children?.every((child) => child.plain) ?? true);
-    const text = print({ ...first, alias: undefined, selectionSet }).replace(/\n\s*/g, ' ');
+    const isBare = !selectionSet && !first.arguments?.length;
+    const text = isBare
+      ? first.name.value
+      : print({ ...first, alias: undefined, selectionSet }).replace(/\n\s*/g, ' ');
     return { key, text, plain, optional, children };
   });
-}
-
-/** A rule's input must not depend on the request, and has no document to hold fragments. */
-function ConstantRule(context: ValidationContext): ASTVisitor {
-  const refuse = (what: string) => (): void =>
-    context.reportError(new GraphQLError(`It cannot hold ${what}.`));
-  return {
-    Variable: refuse('a variable'),
-    Directive: refuse('a directive'),
-    FragmentSpread: refuse('a fragment spread; use an inline fragment'),
-    StringValue: ({ block }) => (block ? refuse('a block string')() : undefined),
-  };
 }

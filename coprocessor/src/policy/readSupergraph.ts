@@ -9,8 +9,6 @@ import {
   parse,
   Source,
   valueFromASTUntyped,
-  type ConstDirectiveNode,
-  type DefinitionNode,
   type DocumentNode,
   type GraphQLSchema,
   type ValueNode,
@@ -18,8 +16,7 @@ import {
 import { describeError } from '../support/describeError';
 import { integerValue } from '../support/losslessJson';
 import type { JsonObject } from '../support/objects';
-import { linkedDirectiveName, readLinks } from './links';
-import { directivesOf } from './schemaElements';
+import { buildApiSchema } from './buildApiSchema';
 
 export interface Supergraph {
   /** With everything that composition wrote, so that rules on `@inaccessible` interfaces count. */
@@ -28,84 +25,53 @@ export interface Supergraph {
   readonly apiSchema: GraphQLSchema;
 }
 
-/** The router supports `@defer` without the supergraph defining it. */
-const DEFER = parse(
-  'directive @defer(label: String, if: Boolean! = true) on FRAGMENT_SPREAD | INLINE_FRAGMENT',
-  { noLocation: true },
-).definitions;
-
-/** Reads a supergraph with graphql-js alone, so that serving needs no Apollo package. */
-export function readSupergraph(sdl: string, name = 'supergraph'): Supergraph {
-  const { document, schema } = build(sdl, name);
-  const apiSchema = buildASTSchema(toApiDocument(document, schema), { assumeValidSDL: true });
-  for (const type of Object.values(apiSchema.getTypeMap())) {
-    if (isScalarType(type) && !isSpecifiedScalarType(type)) type.parseLiteral = readLiteral;
-  }
-  return { schema, apiSchema };
-}
-
-function build(sdl: string, name: string): { document: DocumentNode; schema: GraphQLSchema } {
+/**
+ * Reads a supergraph with graphql-js alone, so that serving needs no Apollo package. A server reads
+ * it `lean`: with no locations, which keep every token in memory, and without graphql-js's pass
+ * over directive usage, which the router makes itself.
+ */
+export function readSupergraph(
+  sdl: string,
+  name = 'supergraph',
+  { lean = false } = {},
+): Supergraph {
   try {
-    const document = parse(new Source(sdl, name));
-    return { document, schema: buildASTSchema(document) };
+    const document = parse(new Source(sdl, name), { noLocation: lean });
+    if (lean) assertNothingIsLost(document);
+    const schema = buildASTSchema(document, { assumeValidSDL: lean });
+    const apiSchema = buildApiSchema(document, schema);
+    for (const type of Object.values(apiSchema.getTypeMap())) {
+      if (isScalarType(type) && !isSpecifiedScalarType(type)) type.parseLiteral = readLiteral;
+    }
+    return { schema, apiSchema };
   } catch (cause) {
-    const where = cause instanceof GraphQLError ? '' : `${name}: `;
+    const where = cause instanceof GraphQLError && cause.locations ? '' : `${name}: `;
     const reason = describeError(cause).split('\n')[0];
     throw new Error(`Not a composed supergraph. ${where}${reason}`, { cause });
   }
 }
 
-function toApiDocument(document: DocumentNode, schema: GraphQLSchema): DocumentNode {
-  const links = readLinks(directivesOf(schema));
-  const link = links.find(({ identity }) => identity === 'https://specs.apollo.dev/inaccessible');
-  const inaccessible = link && linkedDirectiveName(link, 'inaccessible');
-  const isAccessible = (node: { directives?: readonly ConstDirectiveNode[] }): boolean =>
-    !node.directives?.some((directive) => directive.name.value === inaccessible);
-
-  const hidden = new Set(links.flatMap(({ imports }) => [...imports.values()]));
-  for (const node of document.definitions) {
+/** Unvalidated, a second definition replaces the first, and an orphaned extension is ignored. */
+function assertNothingIsLost({ definitions }: DocumentNode): void {
+  const defined = new Set<string>();
+  const define = (coordinate: string): void => {
+    if (defined.has(coordinate)) throw new Error(`${coordinate} is defined twice.`);
+    defined.add(coordinate);
+  };
+  for (const { name } of definitions.filter(isTypeDefinitionNode)) define(name.value);
+  for (const node of definitions) {
     if (!isTypeDefinitionNode(node) && !isTypeExtensionNode(node)) continue;
-    const name = node.name.value;
-    if (!isAccessible(node) || links.some(({ namespace }) => name.startsWith(`${namespace}__`))) {
-      hidden.add(name);
+    const type = node.name.value;
+    if (!defined.has(type)) throw new Error(`${type} is extended, but not defined.`);
+    for (const field of ('fields' in node && node.fields) || []) {
+      const coordinate = `${type}.${field.name.value}`;
+      define(coordinate);
+      for (const arg of ('arguments' in field && field.arguments) || []) {
+        define(`${coordinate}(${arg.name.value}:)`);
+      }
     }
   }
-  const isVisible = (node: { name: { value: string } }): boolean => !hidden.has(node.name.value);
-
-  const toApi = (node: DefinitionNode): DefinitionNode[] => {
-    if (node.kind === Kind.SCHEMA_DEFINITION || node.kind === Kind.SCHEMA_EXTENSION) {
-      const operationTypes = node.operationTypes?.filter(({ type }) => isVisible(type)) ?? [];
-      return [{ ...node, operationTypes }];
-    }
-    if (node.kind === Kind.DIRECTIVE_DEFINITION) {
-      const executable = node.locations.some(({ value }) => EXECUTABLE_LOCATION.test(value));
-      return executable ? [{ ...node, arguments: node.arguments?.filter(isAccessible) }] : [];
-    }
-    if (!isTypeDefinitionNode(node) && !isTypeExtensionNode(node)) return [];
-    if (!isVisible(node)) return [];
-    const api: JsonObject = { ...node };
-    if ('interfaces' in node) api.interfaces = node.interfaces?.filter(isVisible);
-    if ('types' in node) api.types = node.types?.filter(isVisible);
-    if ('values' in node) api.values = node.values?.filter(isAccessible);
-    if ('fields' in node) {
-      api.fields = node.fields
-        ?.filter(isAccessible)
-        .map((field) =>
-          'arguments' in field && !field.arguments?.every(isAccessible)
-            ? { ...field, arguments: field.arguments?.filter(isAccessible) }
-            : field,
-        );
-    }
-    return [api as unknown as DefinitionNode];
-  };
-
-  const definitions = document.definitions.flatMap(toApi);
-  if (!schema.getDirective('defer')) definitions.push(...DEFER);
-  return { kind: Kind.DOCUMENT, definitions };
 }
-
-const EXECUTABLE_LOCATION =
-  /^(QUERY|MUTATION|SUBSCRIPTION|FIELD|FRAGMENT_\w+|INLINE_FRAGMENT|VARIABLE_DEFINITION)$/;
 
 /** A custom scalar's literal, with no integer rounded on its way to a rule. */
 function readLiteral(node: ValueNode, variables?: JsonObject | null): unknown {

@@ -11,6 +11,8 @@ import type { Attachment } from './Policy';
 
 type FieldedType = GraphQLObjectType | GraphQLInterfaceType;
 
+const NONE: readonly Attachment[] = [];
+
 export interface ResolvedCoordinate {
   readonly coordinate: string;
   /** The type on which a `selectionSet` here is selected; absent for inputs. */
@@ -27,13 +29,16 @@ export function* resolveAttachments(
   apiSchema: GraphQLSchema,
   attachments: ReadonlyMap<string, readonly Attachment[]>,
 ): Generator<ResolvedCoordinate> {
-  const at = (coordinate: string): readonly Attachment[] => attachments.get(coordinate) ?? [];
+  const at = (coordinate: string): readonly Attachment[] => attachments.get(coordinate) ?? NONE;
   const lineage = (type: FieldedType): FieldedType[] => {
     const full = schema.getType(type.name) as FieldedType;
     return [full, ...full.getInterfaces()];
   };
-  const declared = (types: FieldedType[], suffix: string): Attachment[] =>
-    types.flatMap(({ name }) => at(name + suffix));
+  const declared = (types: FieldedType[], suffix: string): readonly Attachment[] =>
+    types.reduce((all, { name }) => {
+      const more = at(name + suffix);
+      return all.length === 0 ? more : all.concat(more);
+    }, NONE);
   const fieldWildcard = (types: FieldedType[], field: string): readonly Attachment[] => {
     const holders = types.filter((type) => field in type.getFields());
     return firstFilled(declared(holders, '.*'), at(`*.${field}`), at('*.*'));

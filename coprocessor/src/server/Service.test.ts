@@ -257,6 +257,13 @@ describe('a bad config', () => {
       { supergraphSdl: undefined, supergraph: 'nowhere.graphql' },
       'nowhere.graphql: there is no such file',
     ],
+    [{ supergraphSdl: `${SDL} type Post { id: ID }` }, 'Post is defined twice'],
+    [
+      { supergraphSdl: `${SDL} extend type Query { secret: Int }` },
+      'Query.secret is defined twice',
+    ],
+    [{ supergraphSdl: `${SDL} extend type Pots { id: ID }` }, 'Pots is extended, but not defined'],
+    [{ supergraphSdl: 'type Query { a: Nope }' }, 'Unknown type: "Nope"'],
     [{ supergraphSdl: 'type Query {' }, 'Not a composed supergraph. supergraph:1:13: Syntax Error'],
     [{ jwt: { ...HS, secret: undefined } }, 'jwt.secret: It is empty'],
     [{ jwt: { ...HS, publicKey: 'x' } }, 'exactly one of secret, publicKey and jwksUri'],

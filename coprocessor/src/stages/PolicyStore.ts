@@ -42,7 +42,7 @@ export class PolicyStore {
   load(sdl: string, name?: string): LoadedPolicy {
     const text = sdl.replace(/^\uFEFF/, '');
     const unix = text.replaceAll('\r\n', '\n');
-    const supergraph = readSupergraph(text, name);
+    const supergraph = readSupergraph(text, name, { lean: true });
     const policy = compilePolicy(supergraph, this.options);
     const loaded = { id: sha256(sdl), policy };
     // The router's copy of the same schema may differ in its byte-order mark or line ends.

@@ -80,6 +80,7 @@ describe('a request that RouterRequest cannot read', () => {
     ['broken JSON', '{"query":'],
     ['a syntax error', { query: '{ post {' }],
     ['an invalid operation', { query: '{ post { nope } }' }],
+    ['an unknown type', { query: '{ post { ... on Nope { id } } }' }],
     ['a fragment cycle', { query: '{ post { ...A } } fragment A on Post { ...A }' }],
     ['an unknown operation name', { query: POST, operationName: 'Other' }],
     ['a query that is not text', { query: 7 }],

@@ -3,6 +3,7 @@ import { coerceVariables } from '../enforce/coerceVariables';
 import { isOpen } from '../enforce/decideRequest';
 import type { ExecutionResponse } from '../enforce/ExecutionResponse';
 import { decisionRecord } from '../enforce/logRecords';
+import { blankKey } from '../enforce/removeAddedFields';
 import { EXPIRED } from '../identity/JwtVerifier';
 import type { Plan } from '../plan/Plan';
 import { UnauthenticatedError, UnauthorizedError } from '../rules/errors';
@@ -102,7 +103,13 @@ function runChecks(
   const variables = coerceVariables(plan, plan.responseVariables, inputs);
   const caller = revive({ claims: state.claims, headers: state.headers ?? {} }) as Caller;
   const { context, timeoutMs } = ruleHost(settings, caller);
-  const host = { context, timeoutMs, wording: settings, revive: marked ? revive : undefined };
+  const host = {
+    context,
+    timeoutMs,
+    wording: settings,
+    revive: marked ? revive : undefined,
+    removeKey: blankKey,
+  };
 
   return andThen(checkResponse(plan, { verdicts, variables }, response, host), (checked) => {
     for (const denial of checked.denials) {

@@ -9,6 +9,12 @@ export function getOwn(object: JsonObject, key: string): unknown {
   return Object.hasOwn(object, key) ? object[key] : undefined;
 }
 
+/** `getOwn` for response data, in one look-up: all that a plain object inherits is known. */
+export function getField(object: JsonObject, key: string): unknown {
+  const value = object[key];
+  return typeof value === 'function' || key === '__proto__' ? getOwn(object, key) : value;
+}
+
 /** Writes a key that a client chose. Plain assignment to `__proto__` would set the prototype. */
 export function setOwn(object: JsonObject, key: string, value: unknown): void {
   if (key === '__proto__') {

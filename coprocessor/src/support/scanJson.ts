@@ -104,6 +104,7 @@ class MarkedText {
 /** V8 makes a hidden class for each new sequence of keys, which is far larger than the object. */
 class Layouts {
   private readonly seen = new Set<number>();
+  private readonly recent = new Int32Array(256);
   private readonly hashByDepth: number[] = [];
   private readonly seed = randomInt(2 ** 30);
 
@@ -120,6 +121,8 @@ class Layouts {
       hash ^= hash >>> 15;
     }
     this.hashByDepth[depth] = hash;
+    if (this.recent[hash & 255] === hash) return false;
+    this.recent[hash & 255] = hash;
     const { size } = this.seen;
     return this.seen.add(hash).size > size;
   }

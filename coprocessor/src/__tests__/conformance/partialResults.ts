@@ -5,7 +5,8 @@ import { admin, alice, bob, deniedAt, fail, rejected, useGraph } from './useGrap
 
 const typeDefs = `
   interface Item { id: ID! }
-  type Post implements Item @authz(rules: [CanSee]) {
+  interface Counted { views: Int }
+  type Post implements Item & Counted @authz(rules: [CanSee]) {
     id: ID!
     owner: ID
     broken: String
@@ -14,7 +15,7 @@ const typeDefs = `
     rank: Int! @authz(rules: [IsAdmin])
   }
   type Ad implements Item @authz(rules: [IsAdmin]) { id: ID! }
-  type Tools { wipe: Int @authz(rules: [IsAdmin]), ping: Int }
+  type Tools implements Counted { views: Int, wipe: Int @authz(rules: [IsAdmin]), ping: Int }
   type Query {
     open: Int
     secret(code: Int): Int @authz(rules: [IsAdmin])
@@ -25,6 +26,7 @@ const typeDefs = `
     grid: [[Post]]
     items: [Item]
     ads: [Ad]
+    tools: Tools
   }
   type Mutation { wipe: Int @authz(rules: [IsAdmin]), ad: Ad, tools: Tools }`;
 
@@ -35,7 +37,7 @@ const post = (id: string, owner: string) => ({
 const [a, b, c] = [post('a', 'alice'), post('b', 'bob'), post('c', 'alice')];
 const ad = { __typename: 'Ad', id: 'ad' };
 const root = {
-  ...{ open: 1, secret: 2, needed: 3, wipe: 4, ad, tools: { wipe: 5, ping: 6 } },
+  ...{ open: 1, secret: 2, needed: 3, wipe: 4, ad, tools: { wipe: 5, ping: 6, views: 8 } },
   ...{
     posts: [a, b, null, c],
     strict: [a, b, c],
@@ -128,6 +130,14 @@ export function partialResults(createHost: HostFactory) {
       const { data } = await ask('{ items { ... on Ad { id } } }', bob);
       expect(data).toEqual({ items: masks ? [null, null, {}] : [{}] });
       expect(fetched).not.toContain('Ad.id');
+    });
+
+    it('still fetches a shared fragment for the type on which it is allowed', async () => {
+      const query = '{ post(id: "a") { ...V } tools { ...V } } fragment V on Counted { views }';
+      expect((await ask(query, alice)).data).toEqual({
+        post: { views: null },
+        tools: { views: 8 },
+      });
     });
 
     it('drops errors from beneath a denied value, and keeps the paths of the rest right', async () => {
