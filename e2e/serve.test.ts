@@ -215,6 +215,17 @@ describe('under a 256 MB heap', () => {
     ]);
   });
 
+  test('masks 200,000 items of one response', async () => {
+    const config = { 'authz.config.cjs': CONFIG.replace("'filter'", "'mask'") };
+    const masking = await serve(['--port', '0'], config, ['--max-old-space-size=256']).listening();
+    const { context } = await stage(masking, 'SupergraphRequest', {
+      query: '{ rows { visible } }',
+    });
+    const data = { rows: Array(200_000).fill({ visible: false }) };
+    const { body } = await stage(masking, 'SupergraphResponse', { data }, context.entries);
+    expect([body.data.rows.filter(Boolean), body.errors.length]).toEqual([[], 200_000]);
+  });
+
   test('checks an ordinary 20 MB response', async () => {
     const { body } = await stage(
       url,

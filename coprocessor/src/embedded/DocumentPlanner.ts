@@ -9,7 +9,8 @@ import type { Policy } from '../policy/Policy';
 import { getOrCreate } from '../support/objects';
 
 const CACHE_BYTES = 48 * 1024 * 1024;
-const MAX_DEPTH = 500;
+/** Parsing is the server's to limit. These bound the plan. */
+const LIMITS = { depth: 500, tokens: 15_000 };
 /** Of printed GraphQL, on the low side. */
 const CHARACTERS_PER_TOKEN = 5;
 
@@ -40,7 +41,7 @@ export class DocumentPlanner {
     const key = JSON.stringify([operationName, text, document.loc?.source.body]);
     const planned = getOrCreate<string, DocumentPlan>(this.byText, key, () => {
       const operation = chooseOperation(this.policy.schema, document, operationName, 'executor');
-      const options = { onDeny: this.onDeny, depth: MAX_DEPTH };
+      const options = { onDeny: this.onDeny, ...LIMITS };
       const plan = planOperation(this.policy, operation, () => text, options);
       return { plan, rewritten: plan.rewrite && rewriteDocument(operation, plan.rewrite) };
     });

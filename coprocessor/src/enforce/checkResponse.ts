@@ -1,9 +1,10 @@
+import { GraphQLError } from 'graphql';
 import type { Plan } from '../plan/Plan';
 import { watchedRootKeys } from '../plan/planStreaming';
 import { rootShape } from '../plan/Shape';
 import type { Denial } from '../rules/Expression';
 import type { MaybePromise } from '../support/maybePromise';
-import { isObject } from '../support/objects';
+import { getOrCreate, isObject } from '../support/objects';
 import { Refusal } from '../support/Refusal';
 import { isOpen, type Pending } from './decideRequest';
 import { Denials, type DenialCount } from './Denials';
@@ -11,7 +12,7 @@ import { failuresOf, type ExecutionResponse } from './ExecutionResponse';
 import type { Revive } from './InputReader';
 import { denyLostInputs, LostValues } from './LostValues';
 import { pathOf } from './paths';
-import { rebuildData } from './rebuildData';
+import { rebuildData, type Masked } from './rebuildData';
 import { removeAddedFields, stripAddedFields, type RemoveKey } from './removeAddedFields';
 import { ResponseWalk } from './ResponseWalk';
 import { RuleRunner, type RuleHost } from './RuleRunner';
@@ -21,6 +22,8 @@ import { wordError, type Wording } from './wordError';
 export interface ResponseHost extends RuleHost {
   readonly wording: Wording;
   readonly revive?: Revive | undefined;
+  /** For a response that is only written as JSON next: a `GraphQLError` holds a stack trace. */
+  readonly plainErrors?: boolean;
   /** Given if the data may be changed in place, which is cheaper than copying it. */
   readonly removeKey?: RemoveKey | undefined;
 }
@@ -70,9 +73,7 @@ export function checkResponse(
 
     const changesData = data && (denials.first || plan.rewrite?.addsFields);
     const rebuilt = changesData ? rebuildData(plan, root, data, denials.tree) : undefined;
-    const added = rebuilt?.masked.map(({ denial, path }) =>
-      wordError(denial.error, host.wording, path),
-    );
+    const added = rebuilt && wordMasked(rebuilt.masked, host);
     const scrub = { plan, response, denials, lost: new LostValues(plan, pending) };
     return {
       denials: denials.summary(),
@@ -87,6 +88,17 @@ export function unguardedResponse(plan: Plan, response: ExecutionResponse): Exec
   if (!rewrite?.addsFields) return response;
   const scrub = { plan, response, denials: new Denials(), lost: undefined };
   return assemble(scrub, stripAddedFields(response.data, rewrite.prefix), []);
+}
+
+/** A list can have very many denied items, so each message is worded once. */
+function wordMasked(masked: readonly Masked[], { wording, plainErrors }: ResponseHost): unknown[] {
+  const worded = new Map<unknown, GraphQLError>();
+  return masked.map(({ denial: { error }, path }) => {
+    const { message, extensions } = getOrCreate(worded, error, () => wordError(error, wording));
+    return plainErrors
+      ? { message, path, extensions }
+      : new GraphQLError(message, { path, extensions: { ...extensions } });
+  });
 }
 
 function assemble(scrub: Scrub, data: unknown, added: readonly unknown[]): ExecutionResponse {

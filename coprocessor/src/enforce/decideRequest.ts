@@ -66,7 +66,7 @@ class RequestWalk {
   private readonly variables: JsonObject;
   private readonly verdicts: Array<Verdict | undefined> = [];
   private readonly started: Array<MaybePromise<Verdict> | undefined> = [];
-  private readonly visited = new Set<Selection>();
+  private readonly visited = new Set<Selection | readonly Check[]>();
   private readonly denied: Array<{ site: Site | undefined; check: Check }> = [];
   private readonly rules: PreExecRules;
   private supplied: SuppliedInputs | undefined;
@@ -140,8 +140,9 @@ class RequestWalk {
         else this.visitSite(site, index + 1);
       });
     }
-    for (const possible of site.possible) {
-      if (!this.started[possible.id]) this.runner.after(this.settle(possible), ignore);
+    if (site.possible.length > 0 && !this.visited.has(site.possible)) {
+      this.visited.add(site.possible);
+      for (const possible of site.possible) this.runner.after(this.settle(possible), ignore);
     }
     if (site.child?.guardedSites.length) this.visit(site.child);
   }

@@ -2,7 +2,6 @@ import { GraphQLError, type GraphQLErrorOptions } from 'graphql';
 import { UnauthenticatedError, UnauthorizedError } from '../rules/errors';
 import { isObject, type JsonObject } from '../support/objects';
 import { Refusal } from '../support/Refusal';
-import type { Segment } from './paths';
 import { RuleFailure } from './RuleRunner';
 
 /**
@@ -37,14 +36,13 @@ export function wordRejection(
   let status = 500;
   if (cause instanceof UnauthorizedError) status = wording.denyStatus ?? 403;
   if (cause instanceof UnauthenticatedError) status = 401;
-  return { status, errors: [wordError(cause, wording, undefined, extra)] };
+  return { status, errors: [wordError(cause, wording, extra)] };
 }
 
 /** The one place where a denial or a failure becomes words for the client. */
 export function wordError(
   cause: unknown,
   { processError }: Wording,
-  path: readonly Segment[] | undefined,
   extra?: JsonObject,
 ): GraphQLError {
   let message = 'Internal server error';
@@ -61,7 +59,7 @@ export function wordError(
     message = reworded.message;
     if (isObject(reworded.extensions)) extensions = { ...extensions, ...reworded.extensions };
   }
-  return new GraphQLError(message, { path, extensions: { ...extensions, ...extra } });
+  return new GraphQLError(message, { extensions: { ...extensions, ...extra } });
 }
 
 function call(processError: ProcessError, error: unknown): unknown {

@@ -4,6 +4,7 @@ import {
   isAbstractType,
   print,
   type FieldNode,
+  type GraphQLArgument,
   type GraphQLCompositeType,
   type GraphQLField,
   type GraphQLInterfaceType,
@@ -22,9 +23,14 @@ export interface Checks {
   readonly byType: ReadonlyMap<string, Check>;
 }
 
+export const NO_CHECKS: Checks = { named: undefined, byType: new Map() };
+
 /** Finds the checks for a type or a field, and hands out one object for each distinct check. */
 export class CheckTable {
   readonly all: Check[] = [];
+  /** How many pairs of a selection and a concrete type have been looked at. */
+  work = 0;
+  private readonly guardable = new Map<string, boolean>();
   private readonly byKey = new Map<string, Check>();
   private readonly groups = new Map<string, Checks>();
 
@@ -38,6 +44,7 @@ export class CheckTable {
 
   forField(scope: FieldedType, node: FieldNode): Checks {
     const name = node.name.value;
+    if (!this.mayBeGuarded(scope, name)) return NO_CHECKS;
     const args = node.arguments?.map((arg) => print(arg)).join() ?? '';
     return getOrCreate(this.groups, `${scope.name}.${name}(${args})`, () =>
       this.group(scope, (type) => {
@@ -48,21 +55,43 @@ export class CheckTable {
     );
   }
 
+  /** Saves going through the implementers again for each set of arguments. */
+  private mayBeGuarded(scope: FieldedType, name: string): boolean {
+    return getOrCreate(this.guardable, `${scope.name}.${name}`, () =>
+      [scope, ...this.objectTypes(scope)].some((type) => {
+        const coordinate = `${type.name}.${name}`;
+        const { args } = type.getFields()[name]!;
+        return (
+          this.policy.guards.has(coordinate) || args.some((arg) => this.isGuarded(coordinate, arg))
+        );
+      }),
+    );
+  }
+
+  private isGuarded(coordinate: string, { name, type }: GraphQLArgument): boolean {
+    const { guards, guardedInputTypes } = this.policy;
+    return guards.has(`${coordinate}(${name}:)`) || guardedInputTypes.has(getNamedType(type).name);
+  }
+
+  private objectTypes(scope: GraphQLCompositeType): readonly GraphQLObjectType[] {
+    return isAbstractType(scope) ? this.policy.schema.getPossibleTypes(scope) : [scope];
+  }
+
   private group(
     scope: GraphQLCompositeType,
     checkOn: (type: GraphQLCompositeType) => Check | undefined,
   ): Checks {
     const named = checkOn(scope);
     const byType = new Map<string, Check>();
-    const types = isAbstractType(scope) ? this.policy.schema.getPossibleTypes(scope) : [scope];
-    for (const type of types) {
+    for (const type of this.objectTypes(scope)) {
+      this.work++;
       const check = checkOn(type);
       if (!check) continue;
       if (check.guard?.logic.hasPostRules || !named || !this.decidesAlike(check, named)) {
         byType.set(type.name, check);
       }
     }
-    return { named, byType };
+    return named || byType.size > 0 ? { named, byType } : NO_CHECKS;
   }
 
   private intern(coordinate: string, args: string, call: FieldCall | undefined): Check | undefined {
@@ -82,10 +111,9 @@ export class CheckTable {
   ): FieldCall | undefined {
     if (definition.args.length === 0) return undefined;
     const hasGuardedInputs = definition.args.some(
-      ({ name, type }) =>
-        node.arguments?.some((arg) => arg.name.value === name) &&
-        (this.policy.guards.has(`${coordinate}(${name}:)`) ||
-          this.policy.guardedInputTypes.has(getNamedType(type).name)),
+      (arg) =>
+        node.arguments?.some(({ name }) => name.value === arg.name) &&
+        this.isGuarded(coordinate, arg),
     );
     return { coordinate, definition, node, hasGuardedInputs };
   }

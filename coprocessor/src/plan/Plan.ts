@@ -44,7 +44,7 @@ export interface Plan {
   readonly untrustedKeys: ReadonlySet<string>;
   readonly hasAliases: boolean;
   readonly rewrite: Rewrite | undefined;
-  /** The number of sites and of checks that they hold, as a measure of memory. */
+  /** The number of sites and checks, as a measure of memory. */
   readonly size: number;
 }
 

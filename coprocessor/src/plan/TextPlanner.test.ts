@@ -30,6 +30,39 @@ test('a plan and its rewrite grow with the document, however fragments reuse eac
   expect(validate(buildSchema(sdl), parse(small.rewritten!))).toEqual([]);
 });
 
+describe('behind an interface with many implementers', () => {
+  const types = Array.from(
+    { length: 200 },
+    (_, n) =>
+      `type T${n} implements Node @authz(rules: [Reads]) { id: ID, f(x: Int): Int @authz(rules: [deny]) }`,
+  );
+  const wide = compilePolicy(
+    readSupergraph(
+      supergraphOf(
+        `interface Node { id: ID, f(x: Int): Int } type Query { node: Node } ${types.join(' ')}`,
+      ),
+    ),
+    { rules: { Reads, deny } },
+  );
+  const repeated = (count: number, selection: (n: number) => string) =>
+    planner().plan(
+      wide,
+      'id',
+      `{ ${Array.from({ length: count }, (_, n) => `n${n}: node { ${selection(n)} }`)} }`,
+    );
+
+  test('the implementers are paid for once, however often it is selected', () => {
+    const [one, many] = [1, 500].map((count) => repeated(count, () => 'f'));
+    expect(many.plan.checks).toHaveLength(one.plan.checks.length);
+    expect(many.rewritten!.length).toBeLessThan(one.rewritten!.length + 500 * 100);
+  });
+
+  test('an operation whose checks multiply past the limit is refused', () => {
+    expect(repeated(10, (n) => `f(x: ${n})`).plan.checks).toHaveLength(200 + 10 * 200);
+    expect(() => repeated(500, (n) => `f(x: ${n})`)).toThrow('too many fields and checks');
+  });
+});
+
 test('an operation is planned once, and every planner writes the same text', () => {
   const one = planner();
   const query = 'query ($x: Int) { tree { secret(x: $x) } }';

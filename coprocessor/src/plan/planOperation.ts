@@ -4,13 +4,13 @@ import { CheckTable } from './CheckTable';
 import { ClientFields } from './ClientFields';
 import { fieldSites } from './fieldSites';
 import { findWatched } from './findWatched';
+import type { DocumentLimits } from './parseDocument';
 import type { OnDeny, Operation, Plan } from './Plan';
 import { planRewrite } from './planRewrite';
 import { readSelections } from './readSelections';
 
-export interface PlanOptions {
+export interface PlanOptions extends DocumentLimits {
   readonly onDeny: OnDeny;
-  readonly depth: number;
 }
 
 /** Plans a valid operation. `source` gives its text, and is called only if it is rewritten. */
@@ -18,10 +18,11 @@ export function planOperation(
   policy: Policy,
   operation: Operation,
   source: () => string,
-  { onDeny, depth }: PlanOptions,
+  options: PlanOptions,
 ): Plan {
+  const { onDeny } = options;
   const table = new CheckTable(policy);
-  const { root, all } = readSelections(policy.schema, operation, table, depth);
+  const { root, all } = readSelections(policy.schema, operation, table, options);
   // Introspection is exempt from the root type's rules.
   const selectsData = fieldSites([root]).some(({ definition }) => definition);
   const rootCheck = selectsData ? table.forType(root.scope).named : undefined;
@@ -54,6 +55,6 @@ export function planOperation(
     untrustedKeys: clientFields.untrustedKeys,
     hasAliases: clientFields.hasAliases,
     rewrite: planRewrite(analysis, all, clientFields, source),
-    size: sites.reduce((sum, site) => sum + 1 + site.possible.length / 32, table.all.length),
+    size: sites.length + table.all.length,
   };
 }

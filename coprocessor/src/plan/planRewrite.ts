@@ -68,7 +68,10 @@ class RewriteBuilder {
   private readonly inputKeys = new Map<RuleInput, string>();
   private readonly aliases = new Map<string, string>();
   private readonly addedByAlias = new Map<string, AddedField>();
-  private readonly spreads = new Map<Selection, Map<object, string>>();
+  private readonly groups = new Map<
+    object,
+    { inputs: RuleInput[]; spreads: Map<string, string> }
+  >();
   private readonly checksByGuard = new Map<Guard | undefined, Check[]>();
   private readonly typenameKey: string;
   private addsTypename = false;
@@ -126,8 +129,13 @@ class RewriteBuilder {
     conditions: readonly Condition[],
   ): void {
     if (checks.size === 0) return;
-    const known = getOrCreate(this.spreads, selection, () => new Map());
-    const spread = getOrCreate(known, checks, () => this.spreadFor(selection, checks));
+    // However many implementers there are, selections differ only in which inputs they cover.
+    const { inputs, spreads } = getOrCreate(this.groups, checks, () => ({
+      inputs: distinctInputs(checks),
+      spreads: new Map<string, string>(),
+    }));
+    const covered = inputs.map((input) => this.clientFields.covers(selection, input, this.isGated));
+    const spread = getOrCreate(spreads, covered.join(), () => this.spreadFor(selection, checks));
     if (spread === '') return;
     const directives = conditions.map(
       ({ variable, includeIf }) => ` @${includeIf ? 'include' : 'skip'}(if: $${variable})`,
@@ -226,6 +234,13 @@ class RewriteBuilder {
   private append(selection: Selection, source: string): void {
     getOrCreate(this.appended, selection.node, () => new Set()).add(source);
   }
+}
+
+function distinctInputs(checks: ReadonlyMap<string, Check>): RuleInput[] {
+  const all = [...checks.values()].flatMap(({ guard }) =>
+    [...(guard?.inputs.values() ?? [])].flat(),
+  );
+  return [...new Map(all.map((input) => [`${input.key} ${input.text}`, input])).values()];
 }
 
 function canDenyUpFront({ guard, call }: Check): boolean {

@@ -12,11 +12,13 @@ import {
   type SelectionSetNode,
 } from 'graphql';
 import { getOrCreate } from '../support/objects';
-import type { Checks, CheckTable, FieldedType } from './CheckTable';
-import { tooDeep } from './parseDocument';
+import { Refusal } from '../support/Refusal';
+import { NO_CHECKS, type Checks, type CheckTable, type FieldedType } from './CheckTable';
+import { tooDeep, type DocumentLimits } from './parseDocument';
 import type { Check, Condition, FieldSite, FragmentSite, Operation, Selection, Site } from './Plan';
 
-const NO_CHECKS: Checks = { named: undefined, byType: new Map() };
+/** Fields multiply by the types that a fragment is spread on, and checks by implementers. */
+const SIZE_PER_TOKEN = 5;
 
 /**
  * Reads a valid operation into selections. Each selection set is read once for each scope, so the
@@ -26,10 +28,13 @@ export function readSelections(
   schema: GraphQLSchema,
   { definition, fragments }: Operation,
   checks: CheckTable,
-  maxDepth: number,
+  { depth: maxDepth, tokens }: DocumentLimits,
 ): { root: Selection; all: Selection[] } {
   const all: Selection[] = [];
   const read = new Map<SelectionSetNode, Map<GraphQLCompositeType, Selection>>();
+
+  const possibleByChecks = new Map<Checks, Map<Checks, Check[]>>();
+  let siteCount = 0;
 
   function readSet(node: SelectionSetNode, scope: GraphQLCompositeType, depth: number): Selection {
     if (depth > maxDepth) throw tooDeep(maxDepth);
@@ -40,6 +45,10 @@ export function readSelections(
       let height = 1;
       for (const child of node.selections) {
         const site = readSite(child, scope, depth);
+        if (++siteCount + checks.work > SIZE_PER_TOKEN * tokens) {
+          const message = `The operation has too many fields and checks (${SIZE_PER_TOKEN} times limits.tokens: ${tokens}).`;
+          throw new Refusal('AUTHZ_LIMIT_EXCEEDED', message);
+        }
         if (!site) continue;
         sites.push(site);
         height = Math.max(height, 1 + (site.child?.height ?? 0));
@@ -91,7 +100,10 @@ export function readSelections(
     const onField = field ? checks.forField(scope as FieldedType, node) : NO_CHECKS;
     const onType = isCompositeType(type) ? checks.forType(type) : NO_CHECKS;
     const named = listOf(onField.named, onType.named);
-    const possible = [...onField.byType.values(), ...onType.byType.values()];
+    const byType = getOrCreate(possibleByChecks, onField, () => new Map());
+    const possible = getOrCreate(byType, onType, () =>
+      [...onField.byType.values(), ...onType.byType.values()].filter((c) => !named.includes(c)),
+    );
     return {
       kind: 'field',
       node,
@@ -99,7 +111,7 @@ export function readSelections(
       definition: field,
       conditions,
       named,
-      possible: possible.filter((check) => !named.includes(check)),
+      possible,
       fieldChecks: onField.byType,
       objectChecks: onType.byType,
       child: isCompositeType(type) ? readSet(node.selectionSet!, type, depth + 1) : undefined,

@@ -23,10 +23,13 @@ export abstract class Rule {
 
 abstract class ExecutableRule extends Rule {
   /** What the client is told when the rule denies. */
-  error: UnauthorizedError = DEFAULT_ERROR;
+  declare error: UnauthorizedError;
   /** What the client is told when the rule passes under `not`. */
-  notError: UnauthorizedError = DEFAULT_ERROR;
+  declare notError: UnauthorizedError;
 }
+
+// No optional property is set on instances, where it would hide a subclass's getter.
+Object.assign(ExecutableRule.prototype, { error: DEFAULT_ERROR, notError: DEFAULT_ERROR });
 
 /** Decided before execution. Passes unless `execute` throws `this.error` or returns `false`. */
 export abstract class PreExecutionRule extends ExecutableRule {
@@ -39,16 +42,16 @@ export abstract class PreExecutionRule extends ExecutableRule {
 export abstract class PostExecutionRule extends ExecutableRule {
   readonly [RULE_KIND] = 'post';
   /** The fields that the rule reads: of the type for a type rule, of the parent for a field rule. */
-  selectionSet?: string;
+  declare selectionSet?: string;
 
   abstract execute(context: any, fieldArgs: any, value: any, parent: any): unknown;
 }
 
 export abstract class CompositeRule extends Rule {
   /** Replaces the operands' messages when the composite denies. */
-  error?: UnauthorizedError;
+  declare error?: UnauthorizedError;
   /** Replaces the operands' messages when the composite passes under `not`. */
-  notError?: UnauthorizedError;
+  declare notError?: UnauthorizedError;
 
   abstract getRules(): readonly InstantiableRule[];
 }

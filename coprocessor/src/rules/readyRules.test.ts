@@ -5,6 +5,7 @@ import {
   hasClaim,
   hasScope,
   isAuthenticated,
+  PostExecutionRule,
   preExecRule,
   postExecRule,
   UnauthorizedError,
@@ -58,4 +59,18 @@ test('a subclass of UnauthorizedError keeps an instanceof of its own', () => {
     new Expired() instanceof UnauthorizedError,
     new UnauthorizedError() instanceof Expired,
   ]).toEqual([true, false]);
+});
+
+test("a rule class's getters are not hidden by its base class", () => {
+  const error = new UnauthorizedError('mine');
+  const Base: any = PostExecutionRule;
+  class Getters extends Base {
+    get selectionSet() {
+      return '{ a }';
+    }
+    get error() {
+      return error;
+    }
+  }
+  expect([new Getters().selectionSet, new Getters().error]).toEqual(['{ a }', error]);
 });

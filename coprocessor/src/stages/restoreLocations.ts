@@ -2,7 +2,7 @@ import { getLocation, Source } from 'graphql';
 import type { ExecutionResponse } from '../enforce/ExecutionResponse';
 import { EVERY_ITEM, pathOf } from '../enforce/paths';
 import { offsetMapper } from '../plan/rewriteText';
-import { isObject } from '../support/objects';
+import { getOrCreate, isObject } from '../support/objects';
 
 /**
  * Moves error locations in the rewritten text back to the client's text. Subgraphs report places
@@ -23,11 +23,11 @@ export function restoreLocations(
   const restore = (location: unknown, key: string): unknown => {
     const { line, column } = isObject(location) ? location : ({} as never);
     const offset = (lineStarts[Number(line) - 1] ?? NaN) + Number(column) - 1;
-    const before =
-      offset >= 0 && rewritten.startsWith(key, offset) ? toOriginal(offset) : undefined;
-    if (before === undefined) return location;
-    if (!moved.has(before)) moved.set(before, getLocation(source, before));
-    return moved.get(before);
+    if (!(offset >= 0) || !rewritten.startsWith(key, offset)) return location;
+    return getOrCreate(moved, offset, () => {
+      const before = toOriginal(offset);
+      return before === undefined ? location : getLocation(source, before);
+    });
   };
   const errors = response.errors.map((error) => {
     const key = pathOf(error)?.findLast((at) => typeof at === 'string' && at !== EVERY_ITEM);

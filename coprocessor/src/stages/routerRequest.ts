@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { parseJson, stringifyJson } from '../support/losslessJson';
 import type { MaybePromise } from '../support/maybePromise';
 import { isObject, type JsonObject } from '../support/objects';
@@ -49,13 +50,29 @@ export function routerRequest(env: StageEnv, payload: Payload): MaybePromise<Rep
     if (error instanceof Refusal && error.code === 'AUTHZ_MISCONFIGURED') throw error;
     return CONTINUE;
   }
-  const requests: unknown[] = Array.isArray(parsed) ? parsed : [parsed];
-  if (requests.length > limits.batchSize) {
+  if (!Array.isArray(parsed)) return toReply(env, [rewriteEntry(env, loaded, parsed)], false);
+  if (parsed.length > limits.batchSize) {
     const message = `The batch has too many entries (limits.batchSize: ${limits.batchSize}).`;
     throw new Refusal('AUTHZ_LIMIT_EXCEEDED', message);
   }
+  return rewriteBatch(env, loaded, parsed).then((entries) => toReply(env, entries, true));
+}
 
-  const entries = requests.map((request) => rewriteEntry(env, loaded, request));
+/** Other calls get a turn between entries, since a batch can hold many large operations. */
+async function rewriteBatch(
+  env: StageEnv,
+  loaded: LoadedPolicy,
+  requests: unknown[],
+): Promise<Entry[]> {
+  const entries: Entry[] = [];
+  for (const request of requests) {
+    if (entries.length > 0) await setImmediate();
+    entries.push(rewriteEntry(env, loaded, request));
+  }
+  return entries;
+}
+
+function toReply(env: StageEnv, entries: readonly Entry[], isBatch: boolean): Reply {
   const changed = entries.some((entry) => entry.changed);
   const context: JsonObject = {};
   if (entries.some((entry) => entry.unknownHash)) context[ContextKey.unknownHash] = true;
@@ -66,7 +83,7 @@ export function routerRequest(env: StageEnv, payload: Payload): MaybePromise<Rep
   const rewritten = entries.map(({ request }) => request);
   return {
     control: 'continue',
-    body: changed ? stringifyJson(Array.isArray(parsed) ? rewritten : rewritten[0]) : undefined,
+    body: changed ? stringifyJson(isBatch ? rewritten : rewritten[0]) : undefined,
     context: Object.keys(context).length > 0 ? { entries: context } : undefined,
   };
 }

@@ -109,6 +109,7 @@ function runChecks(
     wording: settings,
     revive: marked ? revive : undefined,
     removeKey: blankKey,
+    plainErrors: true,
   };
 
   return andThen(checkResponse(plan, { verdicts, variables }, response, host), (checked) => {
