@@ -72,7 +72,7 @@ export async function inProcess(): Promise<Row[]> {
         paired(times[side], times.bare, (a, b) => a - b);
       const [us, them, shields] = [added('ours'), added('authz'), added('shielded')];
       rows.push({
-        measure: `${figure(count)} objects, rule's field ${selected ? 'selected' : 'added'}`,
+        measure: `${figure(count)} ${count === 1 ? 'object' : 'objects'}, rule's field ${selected ? 'selected' : 'added'}`,
         figures:
           `bare ${figure(median(times.bare))} µs; we add ${figure(us)}, graphql-authz ${figure(them)} ` +
           `(ratio ${(us / them).toFixed(3)}), graphql-shield ${figure(shields)} (${(us / shields).toFixed(3)})` +

@@ -1,5 +1,4 @@
 import { createPublicKey, type KeyObject } from 'node:crypto';
-import { JwksClient } from 'jwks-rsa';
 import { UnauthenticatedError } from '../rules/errors';
 import { Refusal } from '../support/Refusal';
 
@@ -16,7 +15,6 @@ interface Key {
  * flood of made-up ids would use up the fetches that real keys need to stay fresh.
  */
 export class JwksKeys {
-  private readonly client: JwksClient;
   private keys: Key[] = [];
   private freshUntil = 0;
   private fetching: Promise<void> | undefined;
@@ -25,12 +23,10 @@ export class JwksKeys {
   private lastFailed = false;
 
   constructor(
-    jwksUri: string,
+    private readonly jwksUri: string,
     private readonly cacheMs: number,
     private readonly requestsPerMinute: number,
-  ) {
-    this.client = new JwksClient({ jwksUri, cache: false, timeout: FETCH_TIMEOUT_MS });
-  }
+  ) {}
 
   async get(kid: unknown): Promise<{ key: KeyObject; freshUntil: number }> {
     const isStale = Date.now() >= this.freshUntil;
@@ -59,7 +55,9 @@ export class JwksKeys {
 
   private async fetch(): Promise<void> {
     try {
-      const keys = await this.client.getSigningKeys();
+      const { JwksClient } = await import('jwks-rsa');
+      const options = { jwksUri: this.jwksUri, cache: false, timeout: FETCH_TIMEOUT_MS };
+      const keys = await new JwksClient(options).getSigningKeys();
       this.keys = keys.map((key) => ({ kid: key.kid, key: createPublicKey(key.getPublicKey()) }));
       this.freshUntil = Date.now() + this.cacheMs;
       this.lastFailed = false;

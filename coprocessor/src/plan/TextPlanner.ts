@@ -78,7 +78,7 @@ export class TextPlanner {
   }
 }
 
-/** The heap that a plan holds with its syntax tree and cached shapes. The benchmark checks it. */
+/** The heap that a plan holds with its syntax tree and cached shapes, on the high side. */
 export function estimateBytes(plan: Plan, tokens: number): number {
   return Math.ceil(6000 + 400 * tokens + 1500 * plan.size);
 }

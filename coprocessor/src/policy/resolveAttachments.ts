@@ -7,10 +7,13 @@ import {
   type GraphQLObjectType,
   type GraphQLSchema,
 } from 'graphql';
+import { getOrCreate } from '../support/objects';
 import type { Attachment } from './Policy';
 
 type FieldedType = GraphQLObjectType | GraphQLInterfaceType;
 
+/** The member name of a type's own rules. */
+const OWN = '';
 const NONE: readonly Attachment[] = [];
 
 export interface ResolvedCoordinate {
@@ -29,22 +32,34 @@ export function* resolveAttachments(
   apiSchema: GraphQLSchema,
   attachments: ReadonlyMap<string, readonly Attachment[]>,
 ): Generator<ResolvedCoordinate> {
-  const at = (coordinate: string): readonly Attachment[] => attachments.get(coordinate) ?? NONE;
+  // By type and then by member, so that no coordinate is spelt out only to find nothing there.
+  const index = new Map<string, Map<string, readonly Attachment[]>>();
+  for (const [coordinate, list] of attachments) {
+    const [type = '', member = OWN] = coordinate.split('.');
+    getOrCreate(index, type, () => new Map()).set(member, list);
+  }
+  const at = (type: string, member: string): readonly Attachment[] =>
+    index.get(type)?.get(member) ?? NONE;
   const lineage = (type: FieldedType): FieldedType[] => {
     const full = schema.getType(type.name) as FieldedType;
     return [full, ...full.getInterfaces()];
   };
-  const declared = (types: FieldedType[], suffix: string): readonly Attachment[] =>
-    types.reduce((all, { name }) => {
-      const more = at(name + suffix);
-      return all.length === 0 ? more : all.concat(more);
-    }, NONE);
+  const declared = (types: FieldedType[], member: string): readonly Attachment[] => {
+    let all = NONE;
+    for (const { name } of types) {
+      const more = at(name, member);
+      if (more !== NONE) all = all === NONE ? more : all.concat(more);
+    }
+    return all;
+  };
   const fieldWildcard = (types: FieldedType[], field: string): readonly Attachment[] => {
-    const holders = types.filter((type) => field in type.getFields());
-    return firstFilled(declared(holders, '.*'), at(`*.${field}`), at('*.*'));
+    const holders = types.filter(
+      (type) => at(type.name, '*') !== NONE && field in type.getFields(),
+    );
+    return firstFilled(declared(holders, '*'), at('*', field), at('*', '*'));
   };
   const resolveField = (types: FieldedType[], field: string): readonly Attachment[] => {
-    const own = declared(types, `.${field}`);
+    const own = declared(types, field);
     return own.length > 0 ? own : fieldWildcard(types, field);
   };
   const roots = [schema.getQueryType(), schema.getMutationType(), schema.getSubscriptionType()];
@@ -53,7 +68,7 @@ export function* resolveAttachments(
     if (isInputObjectType(type)) {
       for (const field of Object.keys(type.getFields())) {
         const coordinate = `${type.name}.${field}`;
-        yield { coordinate, attachments: firstFilled(at(coordinate), at(`${type.name}.*`)) };
+        yield { coordinate, attachments: firstFilled(at(type.name, field), at(type.name, '*')) };
       }
     }
     if (isIntrospectionType(type) || !(isObjectType(type) || isInterfaceType(type))) continue;
@@ -63,7 +78,7 @@ export function* resolveAttachments(
     yield {
       coordinate: type.name,
       owner: type,
-      attachments: firstFilled(declared(types, ''), takesWildcard ? at('*') : []),
+      attachments: firstFilled(declared(types, OWN), takesWildcard ? at('*', OWN) : NONE),
     };
 
     const implementers = isInterfaceType(type) ? apiSchema.getPossibleTypes(type).map(lineage) : [];
@@ -75,8 +90,8 @@ export function* resolveAttachments(
       );
       yield { coordinate, owner: type, attachments: certain };
       for (const arg of args) {
-        const suffix = `.${name}(${arg.name}:)`;
-        yield { coordinate: type.name + suffix, attachments: declared(types, suffix) };
+        const member = `${name}(${arg.name}:)`;
+        yield { coordinate: `${type.name}.${member}`, attachments: declared(types, member) };
       }
     }
   }

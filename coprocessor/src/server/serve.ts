@@ -1,6 +1,7 @@
 import { lstatSync, unlinkSync } from 'node:fs';
 import { createServer, type Server } from 'node:http';
 import { connect, type AddressInfo } from 'node:net';
+import { setFlagsFromString } from 'node:v8';
 import { collectDefaultMetrics } from 'prom-client';
 import { messageOf } from '../support/messageOf';
 import { createApp, serveStage } from './createApp';
@@ -24,6 +25,8 @@ export async function serve(
   options: ListenOptions,
   readMetrics?: () => Promise<string>,
 ): Promise<string> {
+  // V8 otherwise lets garbage grow to three times the live heap, which full caches make large.
+  setFlagsFromString('--heap-growing-percent=50');
   collectDefaultMetrics({ register: service.metrics.registry });
   const app = createApp(service, readMetrics);
   const server = createServer((request, response) => {

@@ -30,7 +30,7 @@ export interface PolicyEvents {
 /** The policies of the last few supergraphs, by the id that the router gives each. */
 export class PolicyStore {
   current: LoadedPolicy | undefined;
-  private readonly recent: Array<{ loaded: LoadedPolicy; ids: Set<string> }> = [];
+  private readonly recent: Array<{ loaded: LoadedPolicy; otherIds: () => string[] }> = [];
   private readonly broken = new LRUCache<string, true>({ max: KEPT_SCHEMAS });
 
   constructor(
@@ -41,15 +41,12 @@ export class PolicyStore {
   /** Throws if the policy is not valid, and then changes nothing. */
   load(sdl: string, name?: string): LoadedPolicy {
     const text = sdl.replace(/^\uFEFF/, '');
-    const unix = text.replaceAll('\r\n', '\n');
     const supergraph = readSupergraph(text, name, { lean: true });
     const policy = compilePolicy(supergraph, this.options);
     const loaded = { id: sha256(sdl), policy };
-    // The router's copy of the same schema may differ in its byte-order mark or line ends.
-    const spellings = [text, unix, unix.replaceAll('\n', '\r\n')].flatMap((s) => [s, `\uFEFF${s}`]);
-    const same = this.recent.findIndex(({ ids }) => ids.has(loaded.id));
+    const same = this.recent.findIndex((entry) => entry.loaded.id === loaded.id);
     if (same !== -1) this.recent.splice(same, 1);
-    this.recent.unshift({ loaded, ids: new Set(spellings.map(sha256)) });
+    this.recent.unshift({ loaded, otherIds: lazyIdsOf(text) });
     this.recent.splice(KEPT_SCHEMAS);
     this.current = loaded;
     this.events.loaded(loaded, supergraph);
@@ -77,7 +74,8 @@ export class PolicyStore {
   }
 
   private find(id: string): LoadedPolicy | undefined {
-    return this.recent.find(({ ids }) => ids.has(id))?.loaded;
+    const exact = this.recent.find(({ loaded }) => loaded.id === id);
+    return (exact ?? this.recent.find(({ otherIds }) => otherIds().includes(id)))?.loaded;
   }
 
   private loadFromRouter(id: string, sdl: string): LoadedPolicy {
@@ -94,4 +92,15 @@ export class PolicyStore {
     }
     throw refuse("has no valid policy; the coprocessor's log says why");
   }
+}
+
+/** The router's copy of the same schema may differ in its byte-order mark or line ends. */
+function lazyIdsOf(text: string): () => string[] {
+  let ids: string[] | undefined;
+  return () => {
+    if (ids) return ids;
+    const unix = text.replaceAll('\r\n', '\n');
+    const spellings = [text, unix, unix.replaceAll('\n', '\r\n')];
+    return (ids = spellings.flatMap((spelling) => [spelling, `\uFEFF${spelling}`]).map(sha256));
+  };
 }
