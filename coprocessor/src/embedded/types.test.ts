@@ -1,0 +1,25 @@
+import { join } from 'node:path';
+import {
+  createProgram,
+  formatDiagnostics,
+  getPreEmitDiagnostics,
+  ModuleKind,
+  sys,
+} from 'typescript';
+
+// The plugins declare their hosts' interfaces themselves, so only the compiler can tell that they fit.
+test("the hosts' own types accept the plugins, and users' rules compile", () => {
+  const program = createProgram([join(__dirname, '__tests__/usage.ts')], {
+    strict: true,
+    noEmit: true,
+    skipLibCheck: true,
+    module: ModuleKind.Node16,
+    types: ['node'],
+  });
+  const report = formatDiagnostics(getPreEmitDiagnostics(program), {
+    getCanonicalFileName: (name) => name,
+    getCurrentDirectory: sys.getCurrentDirectory,
+    getNewLine: () => '\n',
+  });
+  expect(report).toBe('');
+}, 300_000);
