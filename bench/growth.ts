@@ -25,7 +25,20 @@ export async function growth(): Promise<Row[]> {
   const [small, large] = [startWith(500), startWith(5000)];
   const ready = await timeToReady(5000);
   return [
-    await compare('10,000 to 100,000 objects, time', 'ms', time, few.stage, many.stage),
+    await compare(
+      '10,000 to 100,000 objects, time, back to back',
+      'ms',
+      elapsed,
+      few.stage,
+      many.stage,
+    ),
+    await compare(
+      '10,000 to 100,000 objects, time, after a full collection',
+      'ms',
+      time,
+      few.stage,
+      many.stage,
+    ),
     { measure: json.measure, figures: json.figures },
     await compare(
       '10,000 to 100,000 objects, memory allocated',
@@ -52,13 +65,14 @@ async function compare(
   large: Work,
 ): Promise<Row> {
   // A lone small run would leave its garbage to the next, so time is taken over equal amounts.
-  const repeats = gauge === time ? 10 : 1;
+  const isTimed = unit === 'ms';
+  const repeats = isTimed ? 10 : 1;
   const repeated = async (): Promise<unknown> => {
     for (let turn = 1; turn < repeats; turn++) await small();
     return small();
   };
   const sides = { small: async () => (await gauge(repeated)) / repeats, large: () => gauge(large) };
-  const results = await interleave(sides, gauge === time ? 21 : 3, 1);
+  const results = await interleave(sides, isTimed ? 21 : 3, 1);
   const ratio = paired(results.large, results.small, (a, b) => a / b);
   return {
     measure,
@@ -67,8 +81,12 @@ async function compare(
   };
 }
 
-async function time(work: Work): Promise<number> {
+function time(work: Work): Promise<number> {
   collectGarbage();
+  return elapsed(work);
+}
+
+async function elapsed(work: Work): Promise<number> {
   const start = performance.now();
   await work();
   return performance.now() - start;

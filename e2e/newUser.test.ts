@@ -3,9 +3,10 @@ import { join } from 'node:path';
 import { installPackage, packPackage } from './__tests__/installPackage';
 import { freePorts, launch, ROOT } from './__tests__/launch';
 
-test('docs/getting-started.md leads from an empty folder to a denied request', async () => {
+test('the README leads from an empty folder to a denied request', async () => {
   const [gateway, subgraph, coprocessor] = await freePorts(3);
-  const guide = readFileSync(join(ROOT, 'docs/getting-started.md'), 'utf8')
+  const guide = readFileSync(join(ROOT, 'README.md'), 'utf8')
+    .split('## In your own project')[1]
     .replaceAll(/\b400([01])\b/g, (_, last) => String([gateway, subgraph][last]))
     .replaceAll('npx supergraph-authz', 'node node_modules/supergraph-authz/dist/cli/main.js');
   const blocks = (language: string) =>

@@ -17,7 +17,7 @@ export function valueCompletionOf({ extensions }: ExecutionResponse): readonly u
 
 /** Every report of something that could not be fetched. */
 export function failuresOf(response: ExecutionResponse): readonly unknown[] {
-  const { errors = [] } = response;
+  const errors = response.errors ?? [];
   const completions = valueCompletionOf(response);
   return completions.length === 0 ? errors : [...errors, ...completions];
 }

@@ -16,6 +16,7 @@ describe("the router's own kinds of error", () => {
 
   it.each([
     ['none', [], [T, T]],
+    ['null for a list', null, [T, T]],
     ['elsewhere', [{ message: 'x', path: ['posts', 1, 'title'] }], [T, T]],
     ['on every item', [{ message: 'x', path: ['posts', '@'] }], [T, null]],
     [
