@@ -145,6 +145,15 @@ describe('what cannot be decided is refused', () => {
     },
   );
 
+  it('a response that crosses between a dry run and enforcement', async () => {
+    const dry = blog({ dryRun: true });
+    const refused = breaks(500, 'AUTHZ_STATE_MISSING', 'another config');
+    const enforced = await begin(POST, BOB);
+    expect(await dry.supergraphResponse(enforced.entries, alicesPost)).toEqual(refused);
+    const undecided = await dry.begin('{ secret post { title } }', BOB);
+    expect(await supergraphResponse(undecided.entries, alicesPost)).toEqual(refused);
+  });
+
   it('a response whose request another config decided', async () => {
     const { entries } = await begin(POST, ALICE);
     const other = blog({ authSchema: { Post: { title: { __authz: { rules: ['IsAdmin'] } } } } });

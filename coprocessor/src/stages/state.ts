@@ -38,8 +38,9 @@ type EncodedDenial = Pick<Denial, 'coordinate' | 'rule'> & { message: string };
 /** Raise it when a release would misread the state that the one before it writes. */
 const STATE_VERSION = 1;
 
-export function policyStamp({ policy }: LoadedPolicy, { onDeny = 'reject' }: Settings): string {
-  return `${STATE_VERSION}:${onDeny}:${policy.fingerprint}`;
+export function policyStamp({ policy }: LoadedPolicy, settings: Settings): string {
+  const { onDeny = 'reject', dryRun } = settings;
+  return `${STATE_VERSION}:${onDeny}${dryRun ? ' dry' : ''}:${policy.fingerprint}`;
 }
 
 /** One string, so that the router carries it without reading or respelling it. */
