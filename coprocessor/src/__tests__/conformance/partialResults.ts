@@ -1,21 +1,22 @@
-import { hasClaim, postExecRule } from 'supergraph-authz';
+import { allow, hasClaim, postExecRule } from 'supergraph-authz';
 import { WITHHELD } from '../../enforce/scrubErrors';
 import type { HostFactory } from './Host';
 import { admin, alice, bob, deniedAt, fail, rejected, useGraph } from './useGraph';
 
 const typeDefs = `
   interface Item { id: ID! }
-  interface Counted { views: Int }
+  interface Counted { views: Int, likes: Int }
   type Post implements Item & Counted @authz(rules: [CanSee]) {
     id: ID!
     owner: ID
     broken: String
     fatal: String!
     views: Int @authz(rules: [IsAdmin])
+    likes: Int @authz(rules: [IsAdmin])
     rank: Int! @authz(rules: [IsAdmin])
   }
   type Ad implements Item @authz(rules: [IsAdmin]) { id: ID! }
-  type Tools implements Counted { views: Int, wipe: Int @authz(rules: [IsAdmin]), ping: Int }
+  type Tools implements Counted { views: Int, likes: Int @authz(rules: [allow]), wipe: Int @authz(rules: [IsAdmin]), ping: Int }
   type Query {
     open: Int
     secret(code: Int): Int @authz(rules: [IsAdmin])
@@ -37,7 +38,14 @@ const post = (id: string, owner: string) => ({
 const [a, b, c] = [post('a', 'alice'), post('b', 'bob'), post('c', 'alice')];
 const ad = { __typename: 'Ad', id: 'ad' };
 const root = {
-  ...{ open: 1, secret: 2, needed: 3, wipe: 4, ad, tools: { wipe: 5, ping: 6, views: 8 } },
+  ...{
+    open: 1,
+    secret: 2,
+    needed: 3,
+    wipe: 4,
+    ad,
+    tools: { wipe: 5, ping: 6, views: 8, likes: 9 },
+  },
   ...{
     posts: [a, b, null, c],
     strict: [a, b, c],
@@ -48,6 +56,7 @@ const root = {
   post: ({ id }: any) => ({ a, b })[id as 'a'],
 };
 const rules = {
+  allow,
   IsAdmin: hasClaim('role', 'admin'),
   CanSee: postExecRule({ selectionSet: '{ owner }', error: 'not yours' })(
     (ctx, _, { owner }) => owner === ctx.user?.sub || ctx.user?.role === 'admin',
@@ -133,10 +142,11 @@ export function partialResults(createHost: HostFactory) {
     });
 
     it('still fetches a shared fragment for the type on which it is allowed', async () => {
-      const query = '{ post(id: "a") { ...V } tools { ...V } } fragment V on Counted { views }';
+      const query =
+        '{ post(id: "a") { ...V } tools { ...V } } fragment V on Counted { views likes }';
       expect((await ask(query, alice)).data).toEqual({
-        post: { views: null },
-        tools: { views: 8 },
+        post: { views: null, likes: null },
+        tools: { views: 8, likes: 9 },
       });
     });
 
