@@ -171,6 +171,6 @@ export class ResponseWalk {
 }
 
 /** Whether a rule selects the field `name` under its own name, and not another under that alias. */
-function isField({ key, text }: RuleInput, name: string): boolean {
-  return key === name && (text === name || text.startsWith(`${name} `));
+function isField(input: RuleInput, name: string): boolean {
+  return input.key === name && input.name === name;
 }

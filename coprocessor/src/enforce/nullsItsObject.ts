@@ -37,8 +37,7 @@ export function nullsItsObject(
   return types.length === 0 || types.some(isNonNullType);
 }
 
-function fieldTypes(parents: GraphQLObjectType[], { text }: RuleInput): GraphQLOutputType[] {
-  const name = /^\w+/.exec(text)![0];
+function fieldTypes(parents: GraphQLObjectType[], { name }: RuleInput): GraphQLOutputType[] {
   return parents.flatMap((parent) => parent.getFields()[name]?.type ?? []);
 }
 

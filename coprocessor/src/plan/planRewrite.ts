@@ -21,6 +21,7 @@ type Analysis = Pick<
 
 const TYPENAME: RuleInput = {
   key: '__typename',
+  name: '__typename',
   text: '__typename',
   plain: true,
   optional: false,

@@ -52,6 +52,8 @@ export interface Guard {
 export interface RuleInput {
   /** The key under which the rule sees it. */
   readonly key: string;
+  /** The field's own name, which differs from `key` under the rule's alias. */
+  readonly name: string;
   /** Its source without an alias, such as `owner { id }`. */
   readonly text: string;
   /** No alias, argument or type condition here or below, so a client may have selected it too. */

@@ -72,6 +72,6 @@ function toInputs(occurrences: readonly Occurrence[]): RuleInput[] {
     const text = isBare
       ? first.name.value
       : print({ ...first, alias: undefined, selectionSet }).replace(/\n\s*/g, ' ');
-    return { key, text, plain, optional, children };
+    return { key, name: first.name.value, text, plain, optional, children };
   });
 }

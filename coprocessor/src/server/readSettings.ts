@@ -7,7 +7,7 @@ import type { Settings } from '../stages/StageEnv';
 const MIB = 1024 * 1024;
 
 /** None is below the router's default for the same thing. */
-export const DEFAULT_LIMITS: Limits = {
+const DEFAULT_LIMITS: Limits = {
   bodyBytes: 32 * MIB,
   requestBytes: 4 * MIB,
   jsonDepth: 1200,
