@@ -5,7 +5,8 @@ const tseslint = require('typescript-eslint');
 
 const TESTS = ['**/*.test.ts', '**/__tests__/**', 'e2e/**'];
 const HTTP = ['express', 'node:http', 'node:https', 'node:net', 'pino', 'prom-client'];
-const SERVER = ['identity', 'stages', 'server'];
+const ENGINE = ['rules', 'policy', 'plan', 'enforce'];
+const ABOVE = ['analysis', 'identity', 'pipeline', 'hosts', 'server', 'testing'];
 
 /** Keeps the source under `files` from importing the named folders and packages. */
 function forbid(files, folders, packages = []) {
@@ -39,13 +40,15 @@ module.exports = defineConfig(
     languageOptions: { globals: globals.jest },
     rules: { '@typescript-eslint/no-explicit-any': 'off' },
   },
-  forbid('coprocessor/src/rules/**', ['policy', 'plan', 'enforce', 'embedded', ...SERVER], HTTP),
-  forbid('coprocessor/src/policy/**', ['plan', 'enforce', 'embedded', ...SERVER], HTTP),
-  forbid('coprocessor/src/plan/**', ['enforce', 'embedded', ...SERVER], HTTP),
-  forbid('coprocessor/src/enforce/**', ['embedded', ...SERVER], HTTP),
-  forbid('coprocessor/src/embedded/**', SERVER, HTTP),
-  forbid('coprocessor/src/identity/**', ['policy', 'plan', 'stages', 'server']),
-  forbid('coprocessor/src/stages/**', ['server', 'embedded'], ['express']),
+  forbid('coprocessor/src/rules/**', ['policy', 'plan', 'enforce', ...ABOVE], HTTP),
+  forbid('coprocessor/src/policy/**', ['plan', 'enforce', ...ABOVE], HTTP),
+  forbid('coprocessor/src/plan/**', ['enforce', ...ABOVE], HTTP),
+  forbid('coprocessor/src/enforce/**', ABOVE, HTTP),
+  forbid('coprocessor/src/support/**', [...ENGINE, ...ABOVE], HTTP),
+  forbid('coprocessor/src/identity/**', ['policy', 'plan', 'pipeline', 'hosts', 'server']),
+  forbid('coprocessor/src/pipeline/**', ['hosts', 'server'], HTTP),
+  // With no slash after it, `pipeline` is its index: all that a host may use of the engine.
+  forbid('coprocessor/src/hosts/**', [...ENGINE, ...ABOVE], HTTP),
   forbid('subgraph-kit/**', ['coprocessor', 'supergraph', 'cli']),
   forbid('supergraph/gateway/**', ['coprocessor', 'subgraph-kit', 'cli']),
 );

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { GCProfiler } from 'node:v8';
 import { Service } from '../coprocessor/src/server/Service';
-import { handleStage } from '../coprocessor/src/stages/handleStage';
+import { handleStage } from '../coprocessor/src/hosts/handleStage';
 import { collectGarbage, figure, interleave, median, paired, type Row } from './measure';
 import { Processes } from './Processes';
 import { recordStages, unguardedAnswer } from './stagePayloads';
@@ -135,7 +135,7 @@ function startWith(types: number): Work {
   const supergraphSdl = supergraphWith(types);
   return () => {
     const service = new Service({ ...CONFIG, supergraphSdl, logLevel: 'silent' });
-    assert.ok(service.env.policies.current!.policy.guards.size > 2 * types);
+    assert.ok(service.parts.policies.current!.policy.guards.size > 2 * types);
     return Promise.resolve(service);
   };
 }

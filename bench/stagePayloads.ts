@@ -1,5 +1,5 @@
 import { buildSchema, graphqlSync } from 'graphql';
-import type { Reply } from '../coprocessor/src/stages/protocol';
+import type { Reply } from '../coprocessor/src/hosts/apollo/protocol';
 import { sha256 } from '../coprocessor/src/support/sha256';
 import { ROOT_VALUE, TYPE_DEFS } from './workload';
 

@@ -6,13 +6,13 @@ import {
   type GraphQLObjectType,
   type GraphQLSchema,
 } from 'graphql';
-import { findCounterexample } from '../../coprocessor/src/policy/findCounterexample';
+import { findCounterexample } from '../../coprocessor/src/analysis/findCounterexample';
 import {
   combine,
   toFormula,
   type Formula,
   type Naming,
-} from '../../coprocessor/src/policy/Formula';
+} from '../../coprocessor/src/analysis/Formula';
 import type { Attachment, Policy } from '../../coprocessor/src/policy/Policy';
 import type { Denial, Expression } from '../../coprocessor/src/rules/Expression';
 

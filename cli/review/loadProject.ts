@@ -1,7 +1,7 @@
 import type { AuthzConfig } from '../../coprocessor/src/config';
 import { readSupergraph, type Supergraph } from '../../coprocessor/src/policy/readSupergraph';
 import { readSettings } from '../../coprocessor/src/server/readSettings';
-import type { Settings } from '../../coprocessor/src/stages/StageEnv';
+import type { Settings } from '../../coprocessor/src/pipeline/StagePipeline';
 import { isObject } from '../../coprocessor/src/support/objects';
 import { readTextFile } from '../../coprocessor/src/support/readTextFile';
 import { findConfig, loadConfig } from '../loadConfig';

@@ -10,10 +10,10 @@ export {
   authZDirective,
   authZGraphQLDirective,
   directiveTypeDefs,
-} from './embedded/graphqlAuthzDirective';
-export type { IAuthZConfig } from './embedded/IAuthZConfig';
-export { wrapExecuteFn } from './embedded/wrapExecuteFn';
-export type { DecisionRecord } from './enforce/logRecords';
+} from './policy/graphqlAuthzDirective';
+export type { IAuthZConfig } from './pipeline/IAuthZConfig';
+export { wrapExecuteFn } from './hosts/embedded/wrapExecuteFn';
+export type { DecisionRecord } from './pipeline/decisionRecord';
 export type { OnDeny } from './plan/Plan';
 export type {
   AuthSchema,

@@ -5,7 +5,12 @@ import {
   isInterfaceType,
   type GraphQLObjectType,
 } from 'graphql';
-import { byName, combine, printFormula, toFormula } from '../../../coprocessor/src/policy/Formula';
+import {
+  byName,
+  combine,
+  printFormula,
+  toFormula,
+} from '../../../coprocessor/src/analysis/Formula';
 import type { Policy } from '../../../coprocessor/src/policy/Policy';
 import {
   asWritten,

@@ -1,5 +1,5 @@
 import { compilePolicy } from '../../../coprocessor/src/policy/compilePolicy';
-import { printFormula, toFormula } from '../../../coprocessor/src/policy/Formula';
+import { printFormula, toFormula } from '../../../coprocessor/src/analysis/Formula';
 import type { Policy } from '../../../coprocessor/src/policy/Policy';
 import { leavesOf } from '../../../coprocessor/src/rules/Expression';
 import { sha256 } from '../../../coprocessor/src/support/sha256';

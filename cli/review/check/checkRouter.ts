@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { isMap, isScalar, LineCounter, parseDocument } from 'yaml';
 import { z } from 'zod';
-import { ContextKey } from '../../../coprocessor/src/stages/protocol';
-import type { Settings } from '../../../coprocessor/src/stages/StageEnv';
+import { ContextKey } from '../../../coprocessor/src/hosts/apollo/protocol';
+import type { Settings } from '../../../coprocessor/src/pipeline/StagePipeline';
 import { isObject } from '../../../coprocessor/src/support/objects';
 import { parseYaml } from '../../../supergraph/files/parseYaml';
 import { duration, flag } from '../../../supergraph/gateway/settings';

@@ -1,5 +1,5 @@
 import { getNamedType, isAbstractType } from 'graphql';
-import { combine } from '../../../coprocessor/src/policy/Formula';
+import { combine } from '../../../coprocessor/src/analysis/Formula';
 import type { Policy } from '../../../coprocessor/src/policy/Policy';
 import { asWritten, beforeExecution, canDeny } from '../guards';
 import type { Unplaced } from './Finding';

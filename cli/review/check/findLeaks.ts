@@ -1,4 +1,4 @@
-import { findUncheckedReads } from '../../../coprocessor/src/policy/findUncheckedReads';
+import { findUncheckedReads } from '../../../coprocessor/src/analysis/findUncheckedReads';
 import type { Policy } from '../../../coprocessor/src/policy/Policy';
 import type { Supergraph } from '../../../coprocessor/src/policy/readSupergraph';
 import type { Unplaced } from './Finding';

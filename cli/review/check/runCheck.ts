@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { GraphQLError } from 'graphql';
 import { readSettings } from '../../../coprocessor/src/server/readSettings';
 import { Service } from '../../../coprocessor/src/server/Service';
-import type { Settings } from '../../../coprocessor/src/stages/StageEnv';
+import type { Settings } from '../../../coprocessor/src/pipeline/StagePipeline';
 import { messageOf } from '../../../coprocessor/src/support/messageOf';
 import { composeUnchecked, loadSubgraphs } from '../../../supergraph/compose';
 import { readText } from '../../../supergraph/files/readText';

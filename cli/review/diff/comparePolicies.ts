@@ -1,12 +1,12 @@
 import { isInputObjectType, isObjectType, type GraphQLObjectType } from 'graphql';
-import { findCounterexample } from '../../../coprocessor/src/policy/findCounterexample';
+import { findCounterexample } from '../../../coprocessor/src/analysis/findCounterexample';
 import {
   byName,
   combine,
   printFormula,
   type Formula,
   type Naming,
-} from '../../../coprocessor/src/policy/Formula';
+} from '../../../coprocessor/src/analysis/Formula';
 import type { Policy } from '../../../coprocessor/src/policy/Policy';
 import { getOrCreate } from '../../../coprocessor/src/support/objects';
 import {

@@ -2,7 +2,7 @@ import type { Decision } from '../../../coprocessor/src/enforce/decideRequest';
 import { SuppliedInputs } from '../../../coprocessor/src/enforce/SuppliedInputs';
 import { isIncluded } from '../../../coprocessor/src/plan/fieldSites';
 import type { Check, Plan, Selection } from '../../../coprocessor/src/plan/Plan';
-import { printFormula, toFormula } from '../../../coprocessor/src/policy/Formula';
+import { printFormula, toFormula } from '../../../coprocessor/src/analysis/Formula';
 import type { Verdict } from '../../../coprocessor/src/rules/Expression';
 import type { JsonObject } from '../../../coprocessor/src/support/objects';
 import { asWritten, sourcesAt, type Source } from '../guards';

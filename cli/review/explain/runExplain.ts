@@ -5,8 +5,8 @@ import { pickHeaders } from '../../../coprocessor/src/identity/headers';
 import { TextPlanner, type TextPlan } from '../../../coprocessor/src/plan/TextPlanner';
 import { compilePolicy } from '../../../coprocessor/src/policy/compilePolicy';
 import type { Policy } from '../../../coprocessor/src/policy/Policy';
-import { readVariables } from '../../../coprocessor/src/stages/readVariables';
-import { ruleHost, type Settings } from '../../../coprocessor/src/stages/StageEnv';
+import { readVariables } from '../../../coprocessor/src/pipeline/readVariables';
+import { callerOf, type Settings } from '../../../coprocessor/src/pipeline/StagePipeline';
 import { parseJson, revive } from '../../../coprocessor/src/support/losslessJson';
 import { messageOf } from '../../../coprocessor/src/support/messageOf';
 import { isObject, type JsonObject } from '../../../coprocessor/src/support/objects';
@@ -51,7 +51,11 @@ export async function runExplain(options: ExplainOptions, operation: string): Pr
   const source = textOrFile(operation);
   const { plan, rewritten } = planText(policy, settings, source, options.operationName);
   const inputs = readVariables(plan.variables, variables);
-  const decision = await decideRequest(plan, inputs, ruleHost(settings, { claims, headers }));
+  const { context } = callerOf(settings, { claims, headers });
+  const decision = await decideRequest(plan, inputs, {
+    context,
+    timeoutMs: settings.ruleTimeoutMs,
+  });
 
   let outcome: keyof typeof OUTCOMES = isOpen(decision.verdicts) ? 'pending' : 'allowed';
   if (decision.masked) outcome = 'masked';

@@ -3,7 +3,7 @@ import { execute, parse, validate, type GraphQLSchema } from 'graphql';
 import request from 'supertest';
 import type { AuthzConfig } from '../config';
 import { Service } from '../server/Service';
-import { handleStage } from '../stages/handleStage';
+import { handleStage } from '../hosts/handleStage';
 
 /** Sends one stage payload and gives the reply. */
 export type StageCaller = (payload: any) => Promise<any>;

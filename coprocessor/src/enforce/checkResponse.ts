@@ -13,7 +13,8 @@ import type { Revive } from './InputReader';
 import { denyLostInputs, LostValues } from './LostValues';
 import { pathOf } from './paths';
 import { rebuildData, type Masked } from './rebuildData';
-import { removeAddedFields, stripAddedFields, type RemoveKey } from './removeAddedFields';
+import { blurGatewayPaths } from './blurGatewayPaths';
+import { stripAddedFields } from './removeAddedFields';
 import { ResponseWalk } from './ResponseWalk';
 import { RuleRunner, type RuleHost } from './RuleRunner';
 import { scrubErrors, scrubExtensions, type Scrub } from './scrubErrors';
@@ -21,11 +22,15 @@ import { wordError, type Wording } from './wordError';
 
 export interface ResponseHost extends RuleHost {
   readonly wording: Wording;
+}
+
+/** How a host's responses differ from those of graphql-js. */
+export interface Delivery {
   readonly revive?: Revive | undefined;
-  /** For a response that is only written as JSON next: a `GraphQLError` holds a stack trace. */
-  readonly plainErrors?: boolean;
-  /** Given if the data may be changed in place, which is cheaper than copying it. */
-  readonly removeKey?: RemoveKey | undefined;
+  /** It is only written as JSON next, so its errors can be plain objects with no stack trace. */
+  readonly asJson?: boolean;
+  /** The list indexes in the paths of its errors may be wrong. */
+  readonly misplacesErrors?: boolean;
 }
 
 export type Checked =
@@ -41,9 +46,11 @@ export type Checked =
 export function checkResponse(
   plan: Plan,
   pending: Pending,
-  response: ExecutionResponse,
+  received: ExecutionResponse,
   host: ResponseHost,
+  delivery: Delivery,
 ): MaybePromise<Checked> {
+  const response = delivery.misplacesErrors ? blurGatewayPaths(plan, received) : received;
   const { data } = response;
   if (data != null && !isObject(data)) throw unreadable('its data is not an object');
   if (response.errors && !Array.isArray(response.errors)) throw unreadable('errors is not a list');
@@ -57,7 +64,10 @@ export function checkResponse(
 
   const start = (): void => {
     if (!data || !isOpen(pending.verdicts)) return;
-    new ResponseWalk(plan, pending, runner, denials, failures, host.revive).visitObject(root, data);
+    new ResponseWalk(plan, pending, runner, denials, failures, delivery.revive).visitObject(
+      root,
+      data,
+    );
   };
   return runner.complete(start, (): Checked => {
     if (failures.length > 0) denyLostInputs(plan, data, failures, denials);
@@ -66,14 +76,10 @@ export function checkResponse(
 
     const isClean = !denials.first && failures.length === 0 && !response.extensions;
     if (isClean && !plan.rewrite?.addsFields) return { denials: [], response };
-    if (isClean && data && host.removeKey) {
-      removeAddedFields(root, data, host.removeKey);
-      return { denials: [], response: Object.assign({}, response) };
-    }
 
     const changesData = data && (denials.first || plan.rewrite?.addsFields);
     const rebuilt = changesData ? rebuildData(plan, root, data, denials.tree) : undefined;
-    const added = rebuilt && wordMasked(rebuilt.masked, host);
+    const added = rebuilt && wordMasked(rebuilt.masked, host.wording, delivery.asJson);
     const scrub = { plan, response, denials, lost: new LostValues(plan, pending) };
     return {
       denials: denials.summary(),
@@ -83,7 +89,12 @@ export function checkResponse(
 }
 
 /** For a dry run: the response as it would have been with no rewrite. It cannot fail. */
-export function unguardedResponse(plan: Plan, response: ExecutionResponse): ExecutionResponse {
+export function unguardedResponse(
+  plan: Plan,
+  _pending: Pending,
+  response: ExecutionResponse,
+  _delivery: Delivery,
+): ExecutionResponse {
   const { rewrite } = plan;
   if (!rewrite?.addsFields) return response;
   const scrub = { plan, response, denials: new Denials(), lost: undefined };
@@ -91,7 +102,7 @@ export function unguardedResponse(plan: Plan, response: ExecutionResponse): Exec
 }
 
 /** A list can have very many denied items, so each message is worded once. */
-function wordMasked(masked: readonly Masked[], { wording, plainErrors }: ResponseHost): unknown[] {
+function wordMasked(masked: readonly Masked[], wording: Wording, plainErrors = false): unknown[] {
   const worded = new Map<unknown, GraphQLError>();
   return masked.map(({ denial: { error }, path }) => {
     const { message, extensions } = getOrCreate(worded, error, () => wordError(error, wording));

@@ -23,6 +23,16 @@ export interface Decision extends Pending {
   /** The first denial that the response stage is to mask, if any. */
   readonly masked: Denial | undefined;
   readonly closedGates: readonly Gate[];
+  /** Whether the response has to be looked at, even if nothing was added to it. */
+  readonly needsCheck: boolean;
+  /** Whether the client's own text cannot be run for this caller. */
+  readonly needsRewrite: boolean;
+}
+
+/** For a dry run that is past its verdict: nothing is left to do but to undo the rewrite. */
+export function undecided(_plan: Plan, variables: JsonObject): Decision {
+  const none = { rejection: undefined, masked: undefined, needsCheck: false, needsRewrite: false };
+  return { verdicts: [], variables, closedGates: [], ...none };
 }
 
 /** Runs the pre-exec rules. `inputs` are the variables as the client sent them. */
@@ -98,16 +108,16 @@ class RequestWalk {
   finish(): Decision {
     const { plan, verdicts, variables, denied } = this;
     const closedGates = plan.rewrite?.gates.filter((gate) => gate.isClosed(verdicts)) ?? [];
-    if (denied.length === 0) {
-      return { verdicts, variables, rejection: undefined, masked: undefined, closedGates };
-    }
+    const needsCheck = isOpen(verdicts);
     // Async rules answer in any order; the plan's order makes the choice repeatable.
     denied.sort((a, b) => a.check.id - b.check.id);
     const closed = new Set(closedGates);
     const fatal = denied.find(({ site }) => !site || this.rejects(site, closed));
-    const denial = verdicts[(fatal ?? denied[0]!).check.id] as Denial;
+    const first = fatal ?? denied[0];
+    const denial = first && (verdicts[first.check.id] as Denial);
     const [rejection, masked] = fatal ? [denial, undefined] : [undefined, denial];
-    return { verdicts, variables, rejection, masked, closedGates };
+    const needsRewrite = Boolean(plan.rewrite && (masked ?? (plan.rewrite.required && needsCheck)));
+    return { verdicts, variables, rejection, masked, closedGates, needsCheck, needsRewrite };
   }
 
   /** Masking needs the field kept from running, wherever running it may have an effect. */

@@ -5,8 +5,11 @@ import type { JsonObject } from '../support/objects';
 /** As the router sends them: a list of values for each name. */
 export type RawHeaders = Readonly<JsonObject>;
 
+/** What the router's own authentication found: claims, a bad token, or nothing. */
+export type RouterIdentity = JsonObject | 'failed' | undefined;
+
 /** Gives the caller's claims, or `undefined` for an anonymous one. Throws on a bad credential. */
 export type Identify = (
   headers: RawHeaders,
-  routerContext: Readonly<JsonObject>,
+  fromRouter?: RouterIdentity,
 ) => MaybePromise<Claims | undefined>;

@@ -8,9 +8,6 @@ import { allHeaders } from './headers';
 import type { Identify } from './Identity';
 import { JwtVerifier } from './JwtVerifier';
 
-const ROUTER_CLAIMS = 'apollo::authentication::jwt_claims';
-const ROUTER_STATUS = 'apollo::authentication::jwt_status';
-
 type IdentityConfig = Pick<AuthzConfig, 'jwt' | 'authenticate' | 'routerClaims'>;
 
 export function createIdentify(
@@ -30,13 +27,9 @@ export function createIdentify(
   }
   if (!routerClaims) return own;
 
-  return (headers, context) => {
-    const claims = context[ROUTER_CLAIMS];
-    if (isObject(claims)) return revive(claims) as Claims;
-    // With `on_error: Continue` the router lets a bad token through, and says so here.
-    const status = context[ROUTER_STATUS];
-    if (isObject(status) && 'Failure' in status) throw new UnauthenticatedError();
-    return own(headers, context);
+  return (headers, fromRouter) => {
+    if (fromRouter === 'failed') throw new UnauthenticatedError();
+    return fromRouter ? (revive(fromRouter) as Claims) : own(headers);
   };
 }
 

@@ -12,7 +12,13 @@ const sdl = supergraphOf(`
 const Reads = postExecRule({ selectionSet: '{ id }' })(() => true);
 const policy = compilePolicy(readSupergraph(sdl), { rules: { Reads, deny } });
 const planner = () =>
-  new TextPlanner({ onDeny: 'mask', tokens: 15_000, depth: 500, cacheBytes: 1e7 });
+  new TextPlanner({
+    onDeny: 'mask',
+    tokens: 15_000,
+    depth: 500,
+    cacheBytes: 1e7,
+    requestBytes: 4e6,
+  });
 
 /** Each fragment spreads the next one twice, so that the operation unfolds to 2^levels fields. */
 function doubling(levels: number) {

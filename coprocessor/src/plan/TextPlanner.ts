@@ -19,6 +19,7 @@ export interface TextPlan {
 export interface TextPlannerOptions extends DocumentLimits {
   readonly onDeny: OnDeny;
   readonly cacheBytes: number;
+  readonly requestBytes: number;
 }
 
 /** Plans operations that arrive as text, and remembers the most recent within a byte budget. */
@@ -54,6 +55,7 @@ export class TextPlanner {
     text: string,
     operationName?: string,
   ): { planned: TextPlan; isRewritten: boolean } {
+    this.limitLength(text);
     const source = undoRewrite(text);
     const planned = this.plan(policy, policyId, source ?? text, operationName);
     if (source !== undefined && planned.rewritten !== text) {
@@ -66,7 +68,15 @@ export class TextPlanner {
     return { planned, isRewritten: source !== undefined };
   }
 
+  private limitLength(text: string): void {
+    const { requestBytes } = this.options;
+    if (text.length <= requestBytes) return;
+    const message = `The operation is too long (limits.requestBytes: ${requestBytes}).`;
+    throw new Refusal('AUTHZ_LIMIT_EXCEEDED', message);
+  }
+
   private create(policy: Policy, source: string, operationName: string | undefined): TextPlan {
+    this.limitLength(source);
     const { document, tokens } = parseDocument(source, this.options);
     const operation = chooseOperation(policy.schema, document, operationName, 'router');
     const hasOthers = operation.document.definitions.length < document.definitions.length;

@@ -2,14 +2,16 @@ import { pino, type Logger } from 'pino';
 import type { AuthzConfig } from '../config';
 import { createIdentify } from '../identity/createIdentify';
 import { TextPlanner } from '../plan/TextPlanner';
-import { findUncheckedReads } from '../policy/findUncheckedReads';
+import { findUncheckedReads } from '../analysis/findUncheckedReads';
 import type { Supergraph } from '../policy/readSupergraph';
-import { Manifest } from '../stages/Manifest';
-import { PersistedTexts } from '../stages/PersistedTexts';
-import { PolicyStore, type LoadedPolicy } from '../stages/PolicyStore';
-import type { StageEnv } from '../stages/StageEnv';
+import { Manifest } from '../hosts/apollo/Manifest';
+import { PersistedTexts } from '../hosts/apollo/PersistedTexts';
+import { PolicyStore, type LoadedPolicy } from '../pipeline/PolicyStore';
+import { StagePipeline, type StageParts } from '../pipeline/StagePipeline';
+import type { HostEnv } from '../hosts/HostEnv';
 import { describeError } from '../support/describeError';
 import { readTextFile } from '../support/readTextFile';
+import { Alarm } from './Alarm';
 import { Metrics } from './Metrics';
 import { readSettings } from './readSettings';
 import { Telemetry } from './Telemetry';
@@ -20,12 +22,12 @@ const CACHE_SHARES = { plans: 6 / 8, persisted: 1 / 8, tokens: 1 / 8 };
 
 /** A running coprocessor without its HTTP server: config, files, caches, logs and metrics. */
 export class Service {
-  readonly env: StageEnv;
+  readonly parts: StageParts;
+  readonly env: HostEnv & { responseAlarm: Alarm };
   readonly log: Logger;
   readonly metrics: Metrics;
   /** Set on shutdown, so that `/ready` fails and connections are not kept. */
   draining = false;
-  private readonly telemetry: Telemetry;
   private supergraphWatcher: FileWatcher | undefined;
   private manifestWatcher: FileWatcher | undefined;
 
@@ -39,8 +41,7 @@ export class Service {
     const planner = new TextPlanner({ ...limits, onDeny, cacheBytes: share('plans') });
     this.log = pino({ level: settings.logLevel ?? 'info' }, settings.logDestination);
     this.metrics = new Metrics(() => planner.cachedBytes);
-    this.telemetry = new Telemetry(this.log, this.metrics, settings.responseAlarm);
-    this.env = {
+    this.parts = {
       settings,
       planner,
       policies: new PolicyStore(settings, {
@@ -49,9 +50,19 @@ export class Service {
         missed: () => this.supergraphWatcher?.poll(),
       }),
       identify: createIdentify(settings, { cacheBytes: share('tokens'), timeoutMs: ruleTimeoutMs }),
+      observer: new Telemetry(this.log, this.metrics),
+    };
+    const { checksPromised, checksReturned, responseStageMissing } = this.metrics;
+    this.env = {
+      pipeline: new StagePipeline(this.parts),
+      responseAlarm: new Alarm(this.log, settings.responseAlarm, {
+        symptom: 'responses that need a check are not coming back',
+        recovery: 'Response checks are coming back again.',
+        gauge: responseStageMissing,
+        counters: { expected: checksPromised, arrived: checksReturned },
+      }),
       persisted: new PersistedTexts(share('persisted')),
       manifest: undefined,
-      observer: this.telemetry,
     };
 
     try {
@@ -66,7 +77,7 @@ export class Service {
   }
 
   get isReady(): boolean {
-    const { policies, settings } = this.env;
+    const { policies, settings } = this.parts;
     // The first supergraph can only come with a request, which needs a ready replica to go to.
     return !this.draining && (policies.current !== undefined || !!settings.supergraphFromRouter);
   }
@@ -74,11 +85,11 @@ export class Service {
   close(): void {
     this.supergraphWatcher?.close();
     this.manifestWatcher?.close();
-    this.telemetry.close();
+    this.env.responseAlarm.close();
   }
 
   private loadSupergraph(): void {
-    const { policies, settings } = this.env;
+    const { policies, settings } = this.parts;
     const { supergraph: path, supergraphSdl } = settings;
     if (supergraphSdl) policies.load(supergraphSdl);
     if (!path) return;
@@ -90,7 +101,7 @@ export class Service {
   }
 
   private loadManifest(): void {
-    const { persistedQueries, limits } = this.env.settings;
+    const { persistedQueries, limits } = this.parts.settings;
     if (!persistedQueries) return;
     const path = persistedQueries.manifest;
     const load = (): void => {

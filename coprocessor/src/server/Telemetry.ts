@@ -1,21 +1,16 @@
 import type { Logger } from 'pino';
-import type { DecisionRecord } from '../enforce/logRecords';
+import type { DecisionRecord } from '../pipeline/decisionRecord';
 import { UnauthenticatedError, UnauthorizedError } from '../rules/errors';
-import type { Observer, Settings } from '../stages/StageEnv';
+import type { Observer } from '../pipeline/Pipeline';
 import { messageOf } from '../support/messageOf';
 import { Refusal } from '../support/Refusal';
 import type { Metrics } from './Metrics';
 
-/** Turns what the stages decide into log lines and metrics, and raises the response alarm. */
+/** Turns what the pipeline decides into log lines and metrics. */
 export class Telemetry implements Observer {
-  private unanswered = 0;
-  private alarm: NodeJS.Timeout | undefined;
-  private alarmed = false;
-
   constructor(
     private readonly log: Logger,
     private readonly metrics: Metrics,
-    private readonly alarmSettings: NonNullable<Settings['responseAlarm']> = {},
   ) {}
 
   denied(record: DecisionRecord): void {
@@ -41,42 +36,5 @@ export class Telemetry implements Observer {
       this.log.error({ stage, code, err: cause }, 'failed');
     }
     this.metrics.refusals.inc({ stage, code });
-  }
-
-  /**
-   * Another replica may get any one response, so single checks cannot be matched up. But a long
-   * run of promises with no response at all means that the router does not call the stage.
-   */
-  checkPromised(): void {
-    const { checks = 20, seconds = 10 } = this.alarmSettings;
-    this.metrics.checksPromised.inc();
-    if (++this.unanswered < checks || this.alarm) return;
-    this.alarm = setTimeout(() => this.raiseAlarm(), seconds * 1000).unref();
-  }
-
-  checkReturned(): void {
-    this.metrics.checksReturned.inc();
-    this.close();
-    this.unanswered = 0;
-    if (!this.alarmed) return;
-    this.alarmed = false;
-    this.metrics.responseStageMissing.set(0);
-    this.log.info('Response checks are coming back again.');
-  }
-
-  close(): void {
-    clearTimeout(this.alarm);
-    this.alarm = undefined;
-  }
-
-  private raiseAlarm(): void {
-    this.alarm = undefined;
-    this.alarmed = true;
-    this.metrics.responseStageMissing.set(1);
-    this.log.error(
-      { unanswered: this.unanswered },
-      'GUARDED DATA MAY BE LEAKING: responses that need a check are not coming back. Add ' +
-        'coprocessor.supergraph.response, with body: true and context: all, to router.yaml.',
-    );
   }
 }

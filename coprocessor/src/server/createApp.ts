@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import express, { type Express } from 'express';
-import { handleStage, invalidPayload, type StageResult } from '../stages/handleStage';
+import { handleStage, invalidPayload, type StageResult } from '../hosts/handleStage';
 import { andThen } from '../support/maybePromise';
 import { readBody } from './readBody';
 import type { Service } from './Service';
@@ -18,7 +18,9 @@ export function createApp(
   app.get('/ready', (_request, response) => {
     const { isReady, env } = service;
     const status = isReady ? 'ready' : 'not ready';
-    response.status(isReady ? 200 : 503).json({ status, schemaId: env.policies.current?.id });
+    response
+      .status(isReady ? 200 : 503)
+      .json({ status, schemaId: env.pipeline.policies.current?.id });
   });
   app.get('/metrics', async (_request, response) => {
     response.type(service.metrics.registry.contentType).send(await readMetrics());
@@ -33,7 +35,7 @@ export function serveStage(
   response: ServerResponse,
 ): void {
   const { env, metrics } = service;
-  const { bodyBytes } = env.settings.limits;
+  const { bodyBytes } = env.pipeline.settings.limits;
   readBody(request, bodyBytes, (text) => {
     const started = performance.now();
     const send = ({ stage, status, json }: StageResult): void => {

@@ -2,7 +2,7 @@ import { KeyObject } from 'node:crypto';
 import { z } from 'zod';
 import type { AuthzConfig, JwtConfig, Limits } from '../config';
 import { callback, checkConfig, ENGINE_FIELDS } from '../configShape';
-import type { Settings } from '../stages/StageEnv';
+import type { Settings } from '../pipeline/StagePipeline';
 
 const MIB = 1024 * 1024;
 

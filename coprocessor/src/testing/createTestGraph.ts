@@ -4,9 +4,9 @@ import { parse, type GraphQLFormattedError } from 'graphql';
 import type { AuthzConfig, Claims } from '../config';
 import { UnauthenticatedError, UnauthorizedError } from '../rules/errors';
 import { Service } from '../server/Service';
-import { handleStage } from '../stages/handleStage';
-import type { Reply } from '../stages/protocol';
-import type { StageEnv } from '../stages/StageEnv';
+import { handleStage } from '../hosts/handleStage';
+import type { Reply } from '../hosts/apollo/protocol';
+import { StagePipeline } from '../pipeline/StagePipeline';
 import { parseJson, revive, stringifyJson } from '../support/losslessJson';
 import type { JsonObject } from '../support/objects';
 import { readTextFile } from '../support/readTextFile';
@@ -53,24 +53,27 @@ export function createTestGraph(config: AuthzConfig): TestGraph {
     logLevel: 'silent',
   });
   service.close();
-  return { execute: (operation, request = {}) => run(service.env, operation, request) };
+  return { execute: (operation, request = {}) => run(service, operation, request) };
 }
 
-async function run(shared: StageEnv, query: string, request: TestRequest): Promise<TestResult> {
+async function run(
+  { env: shared, parts }: Service,
+  query: string,
+  request: TestRequest,
+): Promise<TestResult> {
   const { claims, variables, operationName, data = {} } = request;
   const denials: TestResult['denials'] = [];
   const failures: unknown[] = [];
-  const env: StageEnv = {
-    ...shared,
+  const pipeline = new StagePipeline({
+    ...parts,
     identify: () => claims && (revive(copy(claims)) as Claims),
     observer: {
       denied: ({ coordinate, rule }) => denials.push({ coordinate, rule }),
       refused: (_stage, cause) => failures.push(cause),
-      checkPromised() {},
-      checkReturned() {},
     },
-  };
-  const { limits } = env.settings;
+  });
+  const env = { ...shared, pipeline };
+  const { limits } = pipeline.settings;
   const copy = (value: unknown): unknown => parseJson(stringifyJson(value), limits).value;
   const call = async (stage: string, fields: JsonObject): Promise<Reply> => {
     const { json } = await handleStage(env, stringifyJson({ version: 1, stage, ...fields }));
@@ -96,7 +99,7 @@ async function run(shared: StageEnv, query: string, request: TestRequest): Promi
   if (decided.control !== 'continue') return answer(decided);
 
   const response = await executeMocked({
-    schema: env.policies.current!.policy.schema,
+    schema: pipeline.policies.current!.policy.schema,
     document: parse(body.query as string),
     rootValue: data,
     variableValues: revive(((decided.body ?? body) as JsonObject).variables) as JsonObject,

@@ -9,7 +9,7 @@ import {
   type GraphQLSchema,
 } from 'graphql';
 import { and, not, or, postExecRule, preExecRule, wrapExecuteFn } from '../..';
-import { restoreLocations } from '../../stages/restoreLocations';
+import { restoreLocations } from '../../pipeline/restoreLocations';
 import { fakeRouter, inMemory, toJson } from '../fakeRouter';
 import { load, rootEntity } from './data';
 import { fetchKey } from './reference/runGuarded';

@@ -1,0 +1,162 @@
+import {
+  getNamedType,
+  isAbstractType,
+  isObjectType,
+  Kind,
+  type ASTNode,
+  type GraphQLNamedType,
+  type GraphQLObjectType,
+  type GraphQLSchema,
+  type SelectionSetNode,
+} from 'graphql';
+import { getOrCreate } from '../support/objects';
+import { findCounterexample } from './findCounterexample';
+import { byName, combine, printFormula, toFormula, type Formula, type Naming } from './Formula';
+import type { Attachment, Policy } from '../policy/Policy';
+import { readJoins, type Dependency } from '../policy/readJoins';
+import type { Supergraph } from '../policy/readSupergraph';
+
+export interface UncheckedRead {
+  /** The field that clients can select. */
+  readonly coordinate: string;
+  /** The guarded coordinates that its subgraph is sent. */
+  readonly reads: readonly string[];
+  readonly subgraph: string | undefined;
+  /** The cause and the fix. */
+  readonly message: string;
+  readonly node: ASTNode | undefined;
+}
+
+/** A guarded coordinate that the router fetches for a subgraph. */
+interface Read {
+  readonly coordinate: string;
+  readonly formula: Formula;
+}
+
+/** Start-up must not wait for a hard comparison. One that is cut short counts as a finding. */
+const MAX_STEPS = 10_000;
+const MAX_NAMED = 5;
+
+/** A post-exec rule's verdict on one object says nothing about another object. */
+const onAnotherObject: Naming = (rule) =>
+  rule.phase === 'post' ? `${rule.name} on that object` : byName(rule);
+
+/**
+ * Finds the fields that are computed from guarded ones, through `@requires` or `@fromContext`. The
+ * router fetches those inputs itself, so their rules never run. A field passes if its guards imply
+ * theirs, or if a rule is written on it: then someone has decided who may see it.
+ */
+export function findUncheckedReads(supergraph: Supergraph, policy: Policy): UncheckedRead[] {
+  const { dependencies } = readJoins(supergraph.schema);
+  const finder = new ReadFinder(supergraph.schema, policy, dependencies);
+  const found: UncheckedRead[] = [];
+  for (const [coordinate, list] of dependencies) {
+    if (!finder.isSelectable(coordinate)) continue;
+    if (finder.attachmentsAt(coordinate).some((rule) => !rule.coordinate.includes('*'))) continue;
+    const type = coordinate.split('.')[0]!;
+    const held = combine('and', [finder.formulaAt(type), finder.formulaAt(coordinate)]);
+
+    for (const dependency of list) {
+      const reads = finder
+        .readsOf(dependency)
+        .filter(({ formula }) => findCounterexample(held, formula, MAX_STEPS));
+      if (reads.length === 0) continue;
+      const { directive, subgraph, node } = dependency;
+      const named = reads
+        .slice(0, MAX_NAMED)
+        .map((read) => `${read.coordinate} (${printFormula(read.formula)})`);
+      if (reads.length > MAX_NAMED) named.push(`${reads.length - MAX_NAMED} more`);
+      const message =
+        `It reads ${named.join(', ')} through ${directive}, where no rule is checked. ` +
+        `Put the same rules on ${coordinate}, or a rule of its own if it is safe to show more widely.`;
+      const coordinates = reads.map((read) => read.coordinate);
+      found.push({ coordinate, reads: coordinates, subgraph, message, node });
+    }
+  }
+  return found;
+}
+
+class ReadFinder {
+  private readonly cache = new Map<Dependency, Read[]>();
+
+  constructor(
+    private readonly schema: GraphQLSchema,
+    private readonly policy: Policy,
+    private readonly dependencies: ReadonlyMap<string, readonly Dependency[]>,
+  ) {}
+
+  isSelectable(coordinate: string): boolean {
+    const [typeName = '', field] = coordinate.split('.');
+    const type = this.policy.schema.getType(typeName);
+    return isObjectType(type) && (field === undefined || field in type.getFields());
+  }
+
+  /** An `@inaccessible` coordinate has no guard, but the rules written on it still count here. */
+  attachmentsAt(coordinate: string): readonly Attachment[] {
+    const { guards, attachments } = this.policy;
+    return guards.get(coordinate)?.attachments ?? attachments.get(coordinate) ?? [];
+  }
+
+  formulaAt(coordinate: string, naming?: Naming): Formula {
+    const attachments = this.attachmentsAt(coordinate);
+    const formulas = attachments.map(({ expression }) => toFormula(expression, naming));
+    return combine('and', formulas);
+  }
+
+  readsOf(dependency: Dependency): Read[] {
+    return getOrCreate(this.cache, dependency, () => {
+      const reads = new Map<string, Read>();
+      const note = (coordinate: string, isOwn: boolean): void => {
+        const formula = this.formulaAt(coordinate, isOwn ? byName : onAnotherObject);
+        if (formula === true || (isOwn && reads.has(coordinate))) return;
+        reads.set(coordinate, { coordinate, formula });
+      };
+      // A Set's iterator also visits what is added on the way.
+      const queue = new Set([dependency]);
+      for (const current of queue) {
+        const isOwn = current === dependency && current.directive === '@requires';
+        this.walk(current.selectionSet, this.objectsOf(current.on), isOwn, note, queue);
+      }
+      return [...reads.values()];
+    });
+  }
+
+  private walk(
+    { selections }: SelectionSetNode,
+    objects: readonly GraphQLObjectType[],
+    isOwn: boolean,
+    note: (coordinate: string, isOwn: boolean) => void,
+    queue: Set<Dependency>,
+  ): void {
+    for (const selection of selections) {
+      if (selection.kind === Kind.INLINE_FRAGMENT) {
+        const name = selection.typeCondition?.name.value;
+        const matching = name && new Set(this.objectsOf([this.schema.getType(name)]));
+        const narrowed = matching ? objects.filter((object) => matching.has(object)) : objects;
+        this.walk(selection.selectionSet, narrowed, isOwn, note, queue);
+      } else if (selection.kind === Kind.FIELD) {
+        const returned = new Set<GraphQLNamedType>();
+        for (const object of objects) {
+          const field = object.getFields()[selection.name.value];
+          if (!field) continue;
+          const coordinate = `${object.name}.${field.name}`;
+          note(coordinate, isOwn);
+          returned.add(getNamedType(field.type));
+          // A hidden field gets no finding of its own, so what it reads counts for its reader.
+          if (this.isSelectable(coordinate)) continue;
+          this.dependencies.get(coordinate)?.forEach((next) => queue.add(next));
+        }
+        const children = this.objectsOf([...returned]);
+        for (const child of children) note(child.name, false);
+        if (selection.selectionSet) this.walk(selection.selectionSet, children, false, note, queue);
+      }
+    }
+  }
+
+  private objectsOf(types: ReadonlyArray<GraphQLNamedType | undefined>): GraphQLObjectType[] {
+    const objects = types.flatMap<GraphQLNamedType | undefined>((type) =>
+      isAbstractType(type) ? this.schema.getPossibleTypes(type) : [type],
+    );
+    return [...new Set(objects.filter(isObjectType))];
+  }
+}

@@ -1,0 +1,53 @@
+import { undoRewrite } from '../../pipeline';
+import { andThen, attempt, type MaybePromise } from '../../support/maybePromise';
+import { isObject } from '../../support/objects';
+import type { HostEnv, Payload } from '../HostEnv';
+import { breakWith, contextEntries, ContextKey, type Reply } from './protocol';
+import { routerRequest } from './routerRequest';
+import { supergraphRequest } from './supergraphRequest';
+import { endResponse, supergraphResponse } from './supergraphResponse';
+
+export const APOLLO_STAGE = /^(Router|Supergraph|Execution|Subgraph|Connector)(Request|Response)$/;
+
+/** Answers one call from Apollo Router. */
+export function apolloStage(env: HostEnv, payload: Payload, marked: boolean): MaybePromise<object> {
+  const { stage, id } = payload;
+  const run = (): MaybePromise<Reply> => runStage(env, payload, marked);
+  const replied = attempt(
+    // A dry run refuses only where letting go would hand the client our added fields.
+    () => env.pipeline.tolerate(stage, run, (cause) => letGo(payload, cause)),
+    (cause) => refuse(env, payload, cause),
+  );
+  return andThen(replied, (reply) => ({ version: 1, stage, id, ...reply }));
+}
+
+function runStage(env: HostEnv, payload: Payload, marked: boolean): MaybePromise<Reply> {
+  switch (payload.stage) {
+    case 'RouterRequest':
+      return routerRequest(env, payload);
+    case 'SupergraphRequest':
+      return supergraphRequest(env, payload);
+    case 'SupergraphResponse':
+      return supergraphResponse(env, payload, marked);
+    default:
+      return payload.stage.endsWith('Request') ? { control: 'continue' } : {};
+  }
+}
+
+function letGo(payload: Payload, cause: unknown): Reply {
+  if (payload.stage === 'SupergraphResponse') {
+    if (contextEntries(payload)?.[ContextKey.response] === 'check') throw cause;
+    return {};
+  }
+  const query = isObject(payload.body) ? payload.body.query : undefined;
+  if (typeof query === 'string' && undoRewrite(query) !== undefined) throw cause;
+  return { control: 'continue', context: { entries: { [ContextKey.response]: 'skip' } } };
+}
+
+function refuse({ pipeline }: HostEnv, payload: Payload, cause: unknown): Reply {
+  const { stage } = payload;
+  const executed = stage === 'SupergraphResponse';
+  const reply = breakWith(pipeline.reject(stage, cause, executed));
+  if (executed) return endResponse(payload, reply);
+  return stage === 'RouterRequest' ? { ...reply, body: JSON.stringify(reply.body) } : reply;
+}

@@ -1,0 +1,116 @@
+import { setImmediate } from 'node:timers/promises';
+import { parseJson, stringifyJson } from '../../support/losslessJson';
+import type { MaybePromise } from '../../support/maybePromise';
+import { isObject, type JsonObject } from '../../support/objects';
+import { Refusal } from '../../support/Refusal';
+import type { LoadedPolicy } from '../../pipeline';
+import {
+  ContextKey,
+  missingField,
+  operationNameOf,
+  persistedQueryId,
+  withoutPersistedQuery,
+  selectPolicy,
+  type Reply,
+} from './protocol';
+import type { HostEnv, Payload } from '../HostEnv';
+
+const CONTINUE: Reply = { control: 'continue' };
+
+interface Entry {
+  readonly request: unknown;
+  readonly changed?: boolean;
+  readonly unknownHash?: boolean;
+  /** Whether the safelist holds the operation as it was sent. */
+  readonly isListed?: () => boolean;
+}
+
+/**
+ * The only stage that can change the text, so it rewrites and decides nothing. What it cannot read
+ * it leaves untouched: the router words the error, or SupergraphRequest refuses.
+ */
+export function routerRequest(env: HostEnv, payload: Payload): MaybePromise<Reply> {
+  const { body } = payload;
+  const { limits, routerUrl, dryRun } = env.pipeline.settings;
+  // A POST also has no body here when its bytes are not text, as in a file upload.
+  if (body === undefined && payload.method === 'GET') throw missingField(payload.stage, 'body');
+  if (payload.method === 'GET' && routerUrl !== undefined && !dryRun) {
+    return env.persisted.shareWithRouter(payload.path, routerUrl)?.then(() => CONTINUE) ?? CONTINUE;
+  }
+  if (typeof body !== 'string' || body.length > limits.requestBytes) return CONTINUE;
+
+  let parsed: unknown;
+  let loaded: LoadedPolicy;
+  try {
+    if (!/^\s*[[{]/.test(body)) return CONTINUE;
+    parsed = parseJson(body, limits).value;
+    loaded = selectPolicy(env.pipeline, payload);
+  } catch (error) {
+    if (error instanceof Refusal && error.code === 'AUTHZ_MISCONFIGURED') throw error;
+    return CONTINUE;
+  }
+  if (!Array.isArray(parsed)) return toReply(env, [rewriteEntry(env, loaded, parsed)], false);
+  if (parsed.length > limits.batchSize) {
+    const message = `The batch has too many entries (limits.batchSize: ${limits.batchSize}).`;
+    throw new Refusal('AUTHZ_LIMIT_EXCEEDED', message);
+  }
+  return rewriteBatch(env, loaded, parsed).then((entries) => toReply(env, entries, true));
+}
+
+/** Other calls get a turn between entries, since a batch can hold many large operations. */
+async function rewriteBatch(
+  env: HostEnv,
+  loaded: LoadedPolicy,
+  requests: unknown[],
+): Promise<Entry[]> {
+  const entries: Entry[] = [];
+  for (const request of requests) {
+    if (entries.length > 0) await setImmediate();
+    entries.push(rewriteEntry(env, loaded, request));
+  }
+  return entries;
+}
+
+function toReply(env: HostEnv, entries: readonly Entry[], isBatch: boolean): Reply {
+  const changed = entries.some((entry) => entry.changed);
+  const context: JsonObject = {};
+  if (entries.some((entry) => entry.unknownHash)) context[ContextKey.unknownHash] = true;
+  // A batch shares one context, so the safelist is lifted only if it holds every entry.
+  if (changed && env.manifest && entries.every((entry) => entry.isListed?.())) {
+    context[ContextKey.skipSafelist] = true;
+  }
+  const rewritten = entries.map(({ request }) => request);
+  return {
+    control: 'continue',
+    body: changed ? stringifyJson(isBatch ? rewritten : rewritten[0]) : undefined,
+    context: Object.keys(context).length > 0 ? { entries: context } : undefined,
+  };
+}
+
+function rewriteEntry(env: HostEnv, loaded: LoadedPolicy, request: unknown): Entry {
+  if (!isObject(request)) return { request };
+  const { manifest, persisted, pipeline } = env;
+  const hash = persistedQueryId(request);
+  const sent = typeof request.query === 'string' ? request.query : undefined;
+  const listed = hash === undefined || sent !== undefined ? undefined : manifest?.bodyOf(hash);
+  const text = sent ?? listed ?? (hash === undefined ? undefined : persisted.textOf(hash));
+  if (text === undefined) return { request, unknownHash: hash !== undefined };
+
+  let rewritten: string | undefined;
+  try {
+    ({ rewritten } = pipeline.rewrite(loaded, text, operationNameOf(request)));
+  } catch {
+    return { request };
+  }
+  const isListed = (): boolean =>
+    listed !== undefined ||
+    (!pipeline.settings.persistedQueries?.requireId && manifest?.idOf(text) !== undefined);
+  if (rewritten === undefined) return { request, isListed };
+
+  if (hash !== undefined && sent !== undefined) {
+    // The router reports a hash that does not match, and such a hash must never be remembered.
+    if (!persisted.remember(hash, sent, false)) return { request };
+  }
+  const next = { ...withoutPersistedQuery(request), query: rewritten };
+  return { request: next, changed: true, isListed };
+}

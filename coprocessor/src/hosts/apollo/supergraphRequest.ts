@@ -1,0 +1,80 @@
+import { OperationTypeNode } from 'graphql';
+import { gateValues, type Admission, type RouterIdentity } from '../../pipeline';
+import { andThen, type MaybePromise } from '../../support/maybePromise';
+import { isObject, type JsonObject } from '../../support/objects';
+import { Refusal } from '../../support/Refusal';
+import type { HostEnv, Payload } from '../HostEnv';
+import {
+  contextEntries,
+  ContextKey,
+  missingField,
+  operationNameOf,
+  selectPolicy,
+  type Reply,
+} from './protocol';
+import { withoutRewrite } from './withoutRewrite';
+
+const ADD_RESPONSE_STAGE =
+  'Add coprocessor.supergraph.response, with body: true and context: all, to router.yaml.';
+
+/** Sees the text that really runs, however it arrived. Runs the pre-exec rules. */
+export function supergraphRequest(env: HostEnv, payload: Payload): MaybePromise<Reply> {
+  const { pipeline } = env;
+  const { stage, body } = payload;
+  const context = contextEntries(payload);
+  if (!isObject(body)) throw missingField(stage, 'body');
+  if (!context) throw missingField(stage, 'context');
+  if (pipeline.readsHeaders && !isObject(payload.headers)) throw missingField(stage, 'headers');
+  const { query, variables } = body;
+  if (typeof query !== 'string') throw new Refusal('GRAPHQL_PARSE_FAILED', 'There is no query.');
+
+  const loaded = selectPolicy(pipeline, payload);
+  const { operation, isRewritten } = pipeline.recognise(loaded, query, operationNameOf(body));
+  const headers = isObject(payload.headers) ? payload.headers : {};
+  const request = { headers, variables, routerIdentity: routerIdentity(context) };
+
+  return andThen(pipeline.admitText(stage, operation, request), (admission) => {
+    if (!isRewritten && admission.decision.needsRewrite) {
+      return withoutRewrite(env, payload, { ...body, query }, admission);
+    }
+    const required = context[ContextKey.requiredPolicies];
+    if (!isObject(required)) return proceed(env, body, admission, isRewritten, {});
+    return andThen(pipeline.answerPolicies(stage, loaded, admission.caller, required), (answers) =>
+      proceed(env, body, admission, isRewritten, { [ContextKey.requiredPolicies]: answers }),
+    );
+  });
+}
+
+function routerIdentity(context: JsonObject): RouterIdentity {
+  const claims = context[ContextKey.jwtClaims];
+  if (isObject(claims)) return claims;
+  // With `on_error: Continue` the router lets a bad token through, and says so here.
+  const status = context[ContextKey.jwtStatus];
+  return isObject(status) && 'Failure' in status ? 'failed' : undefined;
+}
+
+/** Lets the operation run, and leaves the response stage what it needs. */
+function proceed(
+  { pipeline, responseAlarm }: HostEnv,
+  request: JsonObject,
+  admission: Admission,
+  isRewritten: boolean,
+  entries: JsonObject,
+): Reply {
+  const { decision, expires } = admission;
+  const { plan } = admission.operation;
+  entries[ContextKey.response] = 'skip';
+  if (decision.needsCheck || (isRewritten && plan.rewrite!.addsFields) || expires !== undefined) {
+    entries[ContextKey.response] = 'check';
+    entries[ContextKey.state] = pipeline.save(admission, { isRewritten });
+    if (plan.operation.definition.operation === OperationTypeNode.SUBSCRIPTION) {
+      entries[ContextKey.subscription] = true;
+    }
+    responseAlarm.expected(ADD_RESPONSE_STAGE);
+  }
+
+  const sent = isObject(request.variables) ? request.variables : {};
+  const variables = isRewritten ? gateValues(plan, decision, sent, pipeline.settings.dryRun) : sent;
+  const body = variables === sent ? undefined : { ...request, variables };
+  return { control: 'continue', context: { entries }, body };
+}

@@ -1,0 +1,67 @@
+import { OperationTypeNode } from 'graphql';
+import type { Admission } from '../../pipeline';
+import { isObject, type JsonObject } from '../../support/objects';
+import { Refusal } from '../../support/Refusal';
+import type { HostEnv, Payload } from '../HostEnv';
+import {
+  configLine,
+  contextEntries,
+  ContextKey,
+  missingField,
+  persistedQueryId,
+  type Reply,
+} from './protocol';
+import { resendAsPost } from './resendAsPost';
+
+/**
+ * Handles an operation that needs the rewrite and did not get it: resends it, has the client send
+ * its text, or refuses. A denial up front that cannot be masked rejects the operation.
+ */
+export function withoutRewrite(
+  env: HostEnv,
+  payload: Payload,
+  request: JsonObject & { query: string },
+  { operation: { plan }, caller, decision }: Admission,
+): Promise<Reply> {
+  const { method, headers, stage } = payload;
+  const { routerUrl, dryRun } = env.pipeline.settings;
+  const refuse = (reason: string): Refusal =>
+    new Refusal(
+      'AUTHZ_REWRITE_NEEDED',
+      `This operation cannot be checked as it was sent: ${reason}`,
+    );
+  if (method === undefined) throw missingField(stage, 'method');
+
+  const hash = persistedQueryId(request);
+  const isPersisted = hash !== undefined && env.persisted.remember(hash, request.query, true);
+  if (method === 'GET') {
+    // Resending would let a link run a mutation.
+    if (plan.operation.definition.operation !== OperationTypeNode.QUERY) {
+      throw new Refusal('METHOD_NOT_ALLOWED', 'Only a query can be sent by GET. Use POST.');
+    }
+    if (routerUrl === undefined) {
+      throw refuse(
+        "a GET cannot be rewritten. Use POST, or set routerUrl in the coprocessor's config.",
+      );
+    }
+    if (dryRun) throw refuse('a dry run does not resend a GET.');
+    if (!isObject(headers)) throw missingField(stage, 'headers');
+    return resendAsPost(env, request, headers);
+  }
+
+  const wasHashOnly = contextEntries(payload)?.[ContextKey.unknownHash] === true;
+  // The router knew the hash and this coprocessor did not. Clients answer this by sending the text.
+  if (wasHashOnly && isPersisted) {
+    throw new Refusal('PERSISTED_QUERY_NOT_FOUND', 'PersistedQueryNotFound');
+  }
+  if (wasHashOnly) {
+    throw refuse(
+      "its persisted-query id is not in persistedQueries.manifest in the coprocessor's config.",
+    );
+  }
+  if (decision.masked) env.pipeline.deny(plan, caller, decision.masked, 'request');
+  throw refuse(
+    'fields have to be added to it, which only a JSON POST allows (a file upload does not). ' +
+      `If it was one, add ${configLine('RouterRequest', 'body')}.`,
+  );
+}

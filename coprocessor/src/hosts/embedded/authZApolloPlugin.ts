@@ -1,0 +1,110 @@
+import {
+  GraphQLError,
+  type DocumentNode,
+  type FormattedExecutionResult,
+  type GraphQLSchema,
+} from 'graphql';
+import { DocumentPipeline, type Answer, type Execution, type IAuthZConfig } from '../../pipeline';
+import type { JsonObject } from '../../support/objects';
+import { Refusal } from '../../support/Refusal';
+
+/** The part of Apollo Server's request context that we use, so its types are no dependency of ours. */
+interface RequestContext {
+  readonly schema: GraphQLSchema;
+  readonly contextValue: unknown;
+  document?: DocumentNode;
+  readonly request: { operationName?: string; variables?: JsonObject };
+  readonly response: {
+    http: { status?: number };
+    body?: { kind: string; singleResult?: FormattedExecutionResult };
+  };
+}
+
+export interface AuthZApolloPlugin {
+  serverWillStart(): Promise<{
+    schemaDidLoadOrUpdate(event: { apiSchema: GraphQLSchema; coreSupergraphSdl?: string }): void;
+  }>;
+  requestDidStart(): Promise<{
+    didResolveOperation(context: RequestContext): Promise<void>;
+    willSendResponse(context: RequestContext): Promise<void>;
+  }>;
+}
+
+/** Enforces the policy in Apollo Server, with a schema of its own or with `@apollo/gateway`. */
+export function authZApolloPlugin(config: IAuthZConfig): AuthZApolloPlugin {
+  const pipeline = new DocumentPipeline(config);
+  // A gateway swaps in a new schema even if we throw, and its API schema has lost the directives.
+  const loaded = new WeakSet<GraphQLSchema>();
+  let isGateway = false;
+
+  const admit = async (context: RequestContext): Promise<Execution | Answer> => {
+    const { schema, document, request, contextValue } = context;
+    if (!loaded.has(schema)) {
+      const message = "The server's schema has no valid policy; its log says why.";
+      return pipeline.answer(new Refusal('AUTHZ_SCHEMA_UNKNOWN', message), false);
+    }
+    const { operationName, variables: variableValues } = request;
+    return pipeline.admitDocument({
+      schema,
+      document: document!,
+      operationName,
+      variableValues,
+      contextValue,
+    });
+  };
+
+  const finish = async (
+    { finish: check }: Execution,
+    { response: { body } }: RequestContext,
+  ): Promise<Answer | undefined> => {
+    if (!check) return undefined;
+    if (!body?.singleResult) {
+      const message = 'The response cannot be checked: it is delivered in parts.';
+      return pipeline.answer(new Refusal('AUTHZ_RESPONSE_UNREADABLE', message), true);
+    }
+    return check(body.singleResult, { misplacesErrors: isGateway });
+  };
+
+  return {
+    serverWillStart: () =>
+      Promise.resolve({
+        schemaDidLoadOrUpdate({ apiSchema, coreSupergraphSdl: sdl }) {
+          isGateway = sdl !== undefined;
+          pipeline.load(apiSchema, sdl);
+          loaded.add(apiSchema);
+        },
+      }),
+
+    requestDidStart() {
+      let outcome: Execution | Answer | undefined;
+      return Promise.resolve({
+        async didResolveOperation(context) {
+          outcome = await admit(context);
+          // Only a throw is sure to stop execution. The answer itself is put in place below.
+          if (outcome.result) {
+            const { message, extensions } = outcome.result.errors![0]!;
+            throw new GraphQLError(message, { extensions: { ...extensions } });
+          }
+          context.document = outcome.document;
+          context.request.variables = outcome.variableValues ?? undefined;
+        },
+
+        async willSendResponse(context) {
+          const answer = outcome && (outcome.result ? outcome : await finish(outcome, context));
+          if (!answer) return;
+          context.response.body = { kind: 'single', singleResult: format(answer) };
+          if (answer.status !== undefined) context.response.http.status = answer.status;
+        },
+      });
+    },
+  };
+}
+
+function format({ result }: Answer): FormattedExecutionResult {
+  if (!result.errors) return result;
+  // The server has already formatted its own errors.
+  const errors = result.errors.map((error) =>
+    error instanceof GraphQLError ? error.toJSON() : error,
+  );
+  return { ...result, errors };
+}

@@ -1,0 +1,127 @@
+import type { DocumentNode, ExecutionResult, GraphQLSchema } from 'graphql';
+import type { Delivery } from '../enforce/checkResponse';
+import { gateValues, type Decision } from '../enforce/decideRequest';
+import type { ExecutionResponse } from '../enforce/ExecutionResponse';
+import { DocumentPlanner, type DocumentPlan } from '../plan/DocumentPlanner';
+import { compilePolicy } from '../policy/compilePolicy';
+import { readSupergraph } from '../policy/readSupergraph';
+import { UnauthenticatedError, UnauthorizedError } from '../rules/errors';
+import { andThen, attempt, type MaybePromise } from '../support/maybePromise';
+import { getOrCreate, type JsonObject } from '../support/objects';
+import { Refusal } from '../support/Refusal';
+import { subjectOf } from './decisionRecord';
+import { checkPluginConfig, type IAuthZConfig } from './IAuthZConfig';
+import { Pipeline, type Caller, type Observer } from './Pipeline';
+
+/** In-process, no router is waiting with a time-out of its own. */
+const DEFAULT_RULE_TIMEOUT_MS = 10_000;
+
+export interface DocumentRequest {
+  readonly schema: GraphQLSchema;
+  readonly document: DocumentNode;
+  readonly operationName?: string | null | undefined;
+  readonly variableValues?: Readonly<JsonObject> | null | undefined;
+  readonly contextValue?: unknown;
+}
+
+/** A result for the client. It has a `status` if it stands in place of the whole response. */
+export interface Answer {
+  readonly result: ExecutionResult;
+  readonly status?: number;
+}
+
+/** What to execute, and what to pass each result through. No `finish` means no check. */
+export interface Execution extends Pick<DocumentRequest, 'document' | 'variableValues'> {
+  readonly result?: undefined;
+  readonly finish?:
+    ((result: ExecutionResponse, delivery?: Delivery) => MaybePromise<Answer>) | undefined;
+}
+
+/** The pipeline for servers that hold the schema themselves, and hand over parsed documents. */
+export class DocumentPipeline extends Pipeline {
+  private readonly planners = new WeakMap<GraphQLSchema, DocumentPlanner>();
+
+  constructor(private readonly config: IAuthZConfig) {
+    checkPluginConfig(config);
+    const ruleTimeoutMs = config.ruleTimeoutMs ?? DEFAULT_RULE_TIMEOUT_MS;
+    super({ ...config, ruleTimeoutMs }, observerFor(config));
+    if (config.schema) this.load(config.schema);
+  }
+
+  /** Compiles the policy for `schema` once, and throws if it is not valid. */
+  load(schema: GraphQLSchema, supergraphSdl?: string): DocumentPlanner {
+    return getOrCreate(this.planners, schema, () => {
+      const source =
+        supergraphSdl === undefined
+          ? schema
+          : readSupergraph(supergraphSdl, undefined, { lean: true });
+      return new DocumentPlanner(compilePolicy(source, this.config), this.config.onDeny);
+    });
+  }
+
+  /** Runs the pre-exec rules. Throws only if the schema's policy is not valid. */
+  admitDocument(request: DocumentRequest): MaybePromise<Execution | Answer> {
+    const planner = this.load(request.schema);
+    const { document, variableValues, contextValue } = request;
+    const subject = subjectOf((contextValue as { user?: unknown } | undefined)?.user);
+    const caller = { context: () => contextValue, subject };
+    const admit = (): MaybePromise<Execution> => {
+      const planned = planner.plan(document, request.operationName ?? undefined);
+      const decided = this.admit('request', planned.plan, caller, variableValues ?? {});
+      return andThen(decided, (decision) => this.execution(request, planned, caller, decision));
+    };
+    return attempt<Execution | Answer>(
+      () => this.tolerate('request', admit, () => ({ document, variableValues })),
+      (cause) => this.answer(cause, false),
+    );
+  }
+
+  /** The answer for whatever ended a request. */
+  answer(cause: unknown, executed: boolean): Answer {
+    const { status, errors } = this.reject(executed ? 'response' : 'request', cause, executed);
+    // Yoga takes the status from here. It is not enumerable, so no client sees it.
+    for (const { extensions } of errors) {
+      Object.defineProperty(extensions, 'http', { value: { status }, configurable: true });
+    }
+    return { result: { errors }, status };
+  }
+
+  /** A gateway caches its query plan by the client's text, so the document never varies. */
+  private execution(
+    { document, variableValues: sent }: DocumentRequest,
+    { plan, rewritten }: DocumentPlan,
+    caller: Caller,
+    decision: Decision,
+  ): Execution {
+    const finish: Execution['finish'] = (response, delivery = {}) =>
+      attempt<Answer>(
+        () =>
+          andThen(
+            this.finish('response', plan, caller, decision, response, delivery),
+            (result) => ({
+              result: result as ExecutionResult,
+            }),
+          ),
+        (cause) => this.answer(cause, true),
+      );
+    return {
+      document: rewritten ?? document,
+      variableValues: plan.rewrite?.gates.length
+        ? gateValues(plan, decision, sent ?? {}, this.config.dryRun)
+        : sent,
+      finish: decision.needsCheck || plan.rewrite?.addsFields ? finish : undefined,
+    };
+  }
+}
+
+function observerFor({ logger, dryRun }: IAuthZConfig): Observer {
+  return {
+    // A dry run exists for its log. Otherwise denials are routine, and logged only on request.
+    denied: (record) => (logger ?? (dryRun ? console : undefined))?.info(record, 'denied'),
+    refused(_stage, cause) {
+      const isVerdict = cause instanceof UnauthorizedError || cause instanceof UnauthenticatedError;
+      if (isVerdict || (cause instanceof Refusal && cause.status < 500)) return;
+      (logger ?? console).error({ err: cause }, 'failed');
+    },
+  };
+}

@@ -1,0 +1,219 @@
+import { OperationTypeNode } from 'graphql';
+import type { AuthzConfig, Claims, Limits, RequestHeaders } from '../config';
+import { coerceVariables } from '../enforce/coerceVariables';
+import { undecided, type Decision } from '../enforce/decideRequest';
+import type { ExecutionResponse } from '../enforce/ExecutionResponse';
+import { pickHeaders } from '../identity/headers';
+import type { Identify, RawHeaders, RouterIdentity } from '../identity/Identity';
+import { EXPIRED, expiryOf } from '../identity/JwtVerifier';
+import type { TextPlan, TextPlanner } from '../plan/TextPlanner';
+import { UnauthenticatedError } from '../rules/errors';
+import { isUndecided } from '../rules/Expression';
+import { revive } from '../support/losslessJson';
+import { andThen, type MaybePromise } from '../support/maybePromise';
+import type { JsonObject } from '../support/objects';
+import { Refusal } from '../support/Refusal';
+import { answerPolicies } from './answerPolicies';
+import { subjectOf } from './decisionRecord';
+import { Pipeline, type Caller, type Observer } from './Pipeline';
+import type { LoadedPolicy, PolicyStore } from './PolicyStore';
+import { pickVariables, readVariables } from './readVariables';
+import { restoreLocations } from './restoreLocations';
+import { decodeVerdicts, encodeVerdicts, policyStamp, writeState, type State } from './state';
+
+/** A checked config, with its defaults filled in. */
+export interface Settings extends AuthzConfig {
+  readonly limits: Limits;
+  readonly ruleTimeoutMs: number;
+  readonly contextHeaders: readonly string[];
+}
+
+/** What all requests share. */
+export interface StageParts {
+  readonly settings: Settings;
+  readonly policies: PolicyStore;
+  readonly planner: TextPlanner;
+  readonly identify: Identify;
+  readonly observer: Observer;
+}
+
+export interface TextOperation extends TextPlan {
+  readonly loaded: LoadedPolicy;
+  readonly name: string | undefined;
+}
+
+export interface TextRequest {
+  readonly headers: RawHeaders;
+  readonly variables: unknown;
+  readonly routerIdentity?: RouterIdentity;
+}
+
+/** What `context` gets. */
+export interface Identity {
+  readonly claims: Claims | undefined;
+  readonly headers: RequestHeaders;
+}
+
+/** A request that may run. */
+export interface Admission {
+  readonly operation: TextOperation;
+  readonly request: TextRequest;
+  readonly caller: Caller & Identity;
+  readonly decision: Decision;
+  /** For a subscription: when its token expires, in milliseconds since the epoch. */
+  readonly expires: number | undefined;
+}
+
+const ANONYMOUS: Identity = { claims: undefined, headers: {} };
+
+/**
+ * The pipeline for a router that sends JSON in several calls. Any replica may get any call, so what
+ * a later one needs is saved as text for the router to carry.
+ */
+export class StagePipeline extends Pipeline<Settings> {
+  constructor(private readonly parts: StageParts) {
+    super(parts.settings, parts.observer);
+  }
+
+  get policies(): PolicyStore {
+    return this.parts.policies;
+  }
+
+  get readsHeaders(): boolean {
+    const { jwt, authenticate, contextHeaders } = this.settings;
+    return Boolean(jwt ?? authenticate ?? contextHeaders[0]);
+  }
+
+  /** Plans a client's text, and works out the text to run in its place. */
+  rewrite(loaded: LoadedPolicy, text: string, name: string | undefined): TextOperation {
+    return { ...this.parts.planner.plan(loaded.policy, loaded.id, text, name), loaded, name };
+  }
+
+  /** Plans the text that is about to run, which an earlier call may have rewritten. */
+  recognise(
+    loaded: LoadedPolicy,
+    text: string,
+    name: string | undefined,
+  ): { operation: TextOperation; isRewritten: boolean } {
+    const { planned, isRewritten } = this.parts.planner.recognise(
+      loaded.policy,
+      loaded.id,
+      text,
+      name,
+    );
+    return { operation: { ...planned, loaded, name }, isRewritten };
+  }
+
+  /** Verifies the caller, and runs the pre-exec rules. */
+  admitText(
+    stage: string,
+    operation: TextOperation,
+    request: TextRequest,
+  ): MaybePromise<Admission> {
+    const { plan } = operation;
+    const { settings } = this;
+    const admitted = (caller: Admission['caller'], decision: Decision): Admission => {
+      const lasts = plan.operation.definition.operation === OperationTypeNode.SUBSCRIPTION;
+      const expires = lasts ? expiryOf(caller.claims, settings.jwt) : undefined;
+      return { operation, request, caller, decision, expires };
+    };
+    const admit = (): MaybePromise<Admission> =>
+      andThen(this.parts.identify(request.headers, request.routerIdentity), (claims) => {
+        const headers = pickHeaders(request.headers, settings.contextHeaders);
+        const caller = callerOf(settings, { claims, headers });
+        const inputs = readVariables(plan.variables, request.variables);
+        return andThen(this.admit(stage, plan, caller, inputs), (decision) =>
+          admitted(caller, decision),
+        );
+      });
+    return this.tolerate(stage, admit, () => {
+      const inputs = pickVariables(plan.variables, request.variables);
+      return admitted(callerOf(settings, ANONYMOUS), undecided(plan, inputs));
+    });
+  }
+
+  /** Answers the router's own `@policy` names, in a dry run too. */
+  answerPolicies(
+    stage: string,
+    { policy }: LoadedPolicy,
+    caller: Caller,
+    required: JsonObject,
+  ): MaybePromise<JsonObject> {
+    const answer = (): MaybePromise<JsonObject> =>
+      answerPolicies(policy, required, this.hostFor(caller));
+    return this.tolerate(stage, answer, () => required);
+  }
+
+  /** The state for later calls. It holds the caller only if a rule is left to run, or on request. */
+  save(
+    { operation, request, caller, decision, expires }: Admission,
+    { isRewritten, withCaller }: { isRewritten: boolean; withCaller?: boolean },
+  ): string {
+    const { plan, loaded } = operation;
+    const runsRules = withCaller || decision.verdicts.some(isUndecided);
+    const { responseVariables } = plan;
+    return writeState({
+      schema: loaded.id,
+      policy: policyStamp(loaded, this.settings),
+      query: operation.source,
+      operationName: operation.name,
+      rewritten: isRewritten,
+      variables: responseVariables[0] && pickVariables(responseVariables, request.variables),
+      verdicts: encodeVerdicts(plan, decision.verdicts),
+      subject: caller.subject,
+      claims: runsRules ? caller.claims : undefined,
+      headers: runsRules && this.settings.contextHeaders.length > 0 ? caller.headers : undefined,
+      expires,
+    });
+  }
+
+  /** The caller that `state` was saved for. `loaded` is the policy of the schema that it names. */
+  resume(state: State, loaded: LoadedPolicy): Caller {
+    if (state.policy !== policyStamp(loaded, this.settings)) {
+      const message =
+        'The response cannot be checked: its request was decided under another config.';
+      throw new Refusal('AUTHZ_STATE_MISSING', message);
+    }
+    const identity = revive({ claims: state.claims, headers: state.headers ?? {} }) as Identity;
+    return { ...callerOf(this.settings, identity), subject: state.subject };
+  }
+
+  /** Gives `response` itself if nothing in it has to change. `marked` is as `parseJson` gave it. */
+  finishText(
+    stage: string,
+    state: State,
+    loaded: LoadedPolicy,
+    response: ExecutionResponse,
+    marked: boolean,
+  ): MaybePromise<ExecutionResponse> {
+    const caller = this.resume(state, loaded);
+    const { plan, rewritten } = this.rewrite(loaded, state.query, state.operationName);
+    const inputs = readVariables(plan.responseVariables, state.variables);
+    const readPending = (): Pick<Decision, 'verdicts' | 'variables'> => {
+      if (state.expires !== undefined && Date.now() >= Number(revive(state.expires))) {
+        throw new UnauthenticatedError(EXPIRED);
+      }
+      const variables = coerceVariables(plan, plan.responseVariables, inputs);
+      return { verdicts: decodeVerdicts(plan, state.verdicts), variables };
+    };
+    const delivery = { asJson: true, revive: marked ? revive : undefined };
+    const finished = andThen(
+      this.tolerate(stage, readPending, () => undecided(plan, inputs)),
+      (pending) => this.finish(stage, plan, caller, pending, response, delivery),
+    );
+    if (!state.rewritten || !rewritten) return finished;
+    return andThen(finished, (checked) => restoreLocations(checked, rewritten, state.query));
+  }
+}
+
+export function callerOf({ context }: Settings, identity: Identity): Caller & Identity {
+  const { claims, headers } = identity;
+  // `@policy` names and the operation's rules run in turn, and share one context.
+  let built: { value: unknown } | undefined;
+  return {
+    claims,
+    headers,
+    subject: subjectOf(claims),
+    context: () => (built ??= { value: context ? context(identity) : { user: claims } }).value,
+  };
+}

@@ -1,0 +1,42 @@
+import type { Plan } from '../plan/Plan';
+import type { DenialCount } from '../enforce/Denials';
+
+/** One denial, for the log. It holds names from the schema and the config, and no data. */
+export interface DecisionRecord {
+  readonly operation: string | null;
+  readonly coordinate: string;
+  readonly rule: string;
+  readonly subject: string | null;
+  /** Whether it was decided before execution or on the response. */
+  readonly stage: 'request' | 'response';
+  readonly action: 'reject' | 'mask' | 'filter';
+  readonly dryRun: boolean;
+  /** How many values of this response the rule denied here. */
+  readonly count: number;
+}
+
+const MAX_NAME_LENGTH = 200;
+
+export function decisionRecord(
+  plan: Plan,
+  { denial, count }: DenialCount,
+  facts: Pick<DecisionRecord, 'subject' | 'stage' | 'dryRun'> & { rejected: boolean },
+): DecisionRecord {
+  return {
+    operation: plan.operation.definition.name?.value.slice(0, MAX_NAME_LENGTH) ?? null,
+    coordinate: denial.coordinate,
+    rule: denial.rule,
+    subject: facts.subject,
+    stage: facts.stage,
+    action: facts.rejected ? 'reject' : plan.onDeny,
+    dryRun: facts.dryRun,
+    count,
+  };
+}
+
+/** The `sub` claim, if it is a string or a number. */
+export function subjectOf(claims: unknown): string | null {
+  const sub = (claims as { sub?: unknown } | null | undefined)?.sub;
+  const isPlain = typeof sub === 'string' || typeof sub === 'number' || typeof sub === 'bigint';
+  return isPlain ? String(sub).slice(0, MAX_NAME_LENGTH) : null;
+}

@@ -1,0 +1,84 @@
+import {
+  DirectiveLocation,
+  GraphQLDirective,
+  GraphQLEnumType,
+  GraphQLInputObjectType,
+  GraphQLList,
+  GraphQLSchema,
+  printSchema,
+  type GraphQLInputFieldConfigMap,
+  type GraphQLInputType,
+} from 'graphql';
+import type { IExtensionsData } from './AuthSchema';
+import { argumentsOf } from './links';
+import { directivesOf, schemaElements } from './schemaElements';
+import type { RulesObject } from '../rules/Rule';
+
+/**
+ * `@authz` with an enum of the rule names, under the type names that graphql-authz uses. It is for
+ * a single server: enums do not compose, so subgraphs use the subgraph kit.
+ */
+export function authZGraphQLDirective(rules: RulesObject, name = 'authz'): GraphQLDirective {
+  const values = Object.fromEntries(Object.keys(rules).map((value) => [value, { value }]));
+  const ruleName = new GraphQLEnumType({ name: 'AuthZRules', values });
+  const listOf = (type: GraphQLInputType): { type: GraphQLInputType } => ({
+    type: new GraphQLList(type),
+  });
+  const operatorsOver = (type: GraphQLInputType): GraphQLInputFieldConfigMap => ({
+    and: listOf(type),
+    or: listOf(type),
+    not: listOf(type),
+  });
+  const composite = new GraphQLInputObjectType({
+    name: 'AuthZDirectiveCompositeRulesInput',
+    fields: operatorsOver(ruleName),
+  });
+  const deep: GraphQLInputObjectType = new GraphQLInputObjectType({
+    name: 'AuthZDirectiveDeepCompositeRulesInput',
+    fields: () => ({ id: { type: ruleName }, ...operatorsOver(deep) }),
+  });
+  return new GraphQLDirective({
+    name,
+    isRepeatable: true,
+    locations: [
+      DirectiveLocation.FIELD_DEFINITION,
+      DirectiveLocation.OBJECT,
+      DirectiveLocation.INTERFACE,
+      DirectiveLocation.ARGUMENT_DEFINITION,
+      DirectiveLocation.INPUT_FIELD_DEFINITION,
+    ],
+    args: {
+      rules: listOf(ruleName),
+      compositeRules: listOf(composite),
+      deepCompositeRules: listOf(deep),
+    },
+  });
+}
+
+/** The SDL of a directive and of the types that its arguments need. */
+export function directiveTypeDefs(directive: GraphQLDirective): string {
+  return printSchema(new GraphQLSchema({ directives: [directive] }));
+}
+
+/**
+ * The hosts read directives themselves, so the transformer is optional. It copies each into
+ * `extensions`, in place, where it outlives a later step that drops the schema's syntax nodes.
+ */
+export function authZDirective(name = 'authz'): {
+  authZDirectiveTransformer: (schema: GraphQLSchema) => GraphQLSchema;
+} {
+  const authZDirectiveTransformer = (schema: GraphQLSchema): GraphQLSchema => {
+    for (const { definition } of schemaElements(schema)) {
+      const found = directivesOf(definition).filter((node) => node.name.value === name);
+      if (found.length === 0) continue;
+      const extensions = definition.extensions as IExtensionsData | undefined;
+      const directives = [
+        ...(extensions?.authz?.directives ?? []),
+        ...found.map((node) => ({ name, arguments: argumentsOf(node) })),
+      ];
+      Object.assign(definition, { extensions: { ...extensions, authz: { directives } } });
+    }
+    return schema;
+  };
+  return { authZDirectiveTransformer };
+}
