@@ -59,6 +59,8 @@ export interface Limits {
   tokens: number;
   depth: number;
   batchSize: number;
+  /** The steps that one request may cost, over all its stages. */
+  work: number;
   /** Plans, persisted queries and verified tokens together. */
   cacheBytes: number;
 }
@@ -91,6 +93,8 @@ export interface AuthzConfig<Rules extends RulesObject = RulesObject> extends En
     /** Set it if the router's safelist has `require_id`. */
     requireId?: boolean;
   };
+  /** Behind Hive Router, let a guarded subscription start although it cannot be ended at `exp`. */
+  subscriptionsOutliveTokens?: boolean;
 
   limits?: Partial<Limits>;
   /** Raise the alarm when this many promised checks stay unanswered for this long. */

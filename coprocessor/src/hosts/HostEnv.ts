@@ -13,6 +13,7 @@ export interface StageAlarm {
 export interface HostEnv {
   readonly pipeline: StagePipeline;
   readonly responseAlarm: StageAlarm;
+  readonly analysisAlarm: StageAlarm;
   readonly persisted: PersistedTexts;
   manifest: Manifest | undefined;
 }

@@ -35,6 +35,10 @@ export class Metrics {
     'response_stage_missing',
     'Set while promised response checks are not coming back, so that guarded data may be leaking.',
   );
+  readonly analysisStageMissing = this.flag(
+    'analysis_stage_missing',
+    'Set while Hive Router runs operations without graphql.analysis, which alone stops those over WebSocket.',
+  );
   readonly policyStale = this.flag(
     'policy_stale',
     'Set while the newest supergraph has no valid policy.',

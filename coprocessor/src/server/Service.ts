@@ -1,4 +1,5 @@
 import { pino, type Logger } from 'pino';
+import { connectorsAdvice } from '../analysis/connectorsAdvice';
 import type { AuthzConfig } from '../config';
 import { createIdentify } from '../identity/createIdentify';
 import { TextPlanner } from '../plan/TextPlanner';
@@ -23,7 +24,7 @@ const CACHE_SHARES = { plans: 6 / 8, persisted: 1 / 8, tokens: 1 / 8 };
 /** A running coprocessor without its HTTP server: config, files, caches, logs and metrics. */
 export class Service {
   readonly parts: StageParts;
-  readonly env: HostEnv & { responseAlarm: Alarm };
+  readonly env: HostEnv & Record<'responseAlarm' | 'analysisAlarm', Alarm>;
   readonly log: Logger;
   readonly metrics: Metrics;
   /** Set on shutdown, so that `/ready` fails and connections are not kept. */
@@ -61,6 +62,11 @@ export class Service {
         gauge: responseStageMissing,
         counters: { expected: checksPromised, arrived: checksReturned },
       }),
+      analysisAlarm: new Alarm(this.log, settings.responseAlarm, {
+        symptom: 'operations are not analysed, so those over WebSocket run unchecked',
+        recovery: 'Operations are analysed again.',
+        gauge: this.metrics.analysisStageMissing,
+      }),
       persisted: new PersistedTexts(share('persisted')),
       manifest: undefined,
     };
@@ -86,6 +92,7 @@ export class Service {
     this.supergraphWatcher?.close();
     this.manifestWatcher?.close();
     this.env.responseAlarm.close();
+    this.env.analysisAlarm.close();
   }
 
   private loadSupergraph(): void {
@@ -122,6 +129,8 @@ export class Service {
     this.metrics.loads.inc({ what: 'supergraph', result: 'ok' });
     this.metrics.policyStale.set(0);
     this.log.info({ schemaId: id, guards: policy.guards.size }, 'policy loaded');
+    const advice = connectorsAdvice(supergraph, this.parts.settings);
+    if (advice) this.log.error(advice);
     for (const { coordinate, message } of findUncheckedReads(supergraph, policy)) {
       this.log.warn({ coordinate }, `${coordinate}: ${message}`);
     }

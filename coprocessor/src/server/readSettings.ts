@@ -3,6 +3,7 @@ import { z } from 'zod';
 import type { AuthzConfig, JwtConfig, Limits } from '../config';
 import { callback, checkConfig, ENGINE_FIELDS } from '../configShape';
 import type { Settings } from '../pipeline/StagePipeline';
+import { DEFAULT_WORK } from '../support/Budget';
 
 const MIB = 1024 * 1024;
 
@@ -15,6 +16,7 @@ const DEFAULT_LIMITS: Limits = {
   tokens: 15_000,
   depth: 500,
   batchSize: 100,
+  work: DEFAULT_WORK,
   cacheBytes: 64 * MIB,
 };
 
@@ -61,6 +63,7 @@ const SHAPE = z.strictObject({
   persistedQueries: z
     .strictObject({ manifest: text, requireId: z.boolean().optional() })
     .optional(),
+  subscriptionsOutliveTokens: z.boolean().optional(),
   limits: z.partialRecord(z.enum(Object.keys(DEFAULT_LIMITS)), count).optional(),
   responseAlarm: z
     .strictObject({

@@ -1,0 +1,22 @@
+import type { AuthzConfig } from '../config';
+import { apolloDirective } from '../policy/readJoins';
+import type { Supergraph } from '../policy/readSupergraph';
+import { isObject } from '../support/objects';
+
+/** What to set if the supergraph uses Apollo Connectors, and this config cannot serve it. */
+export function connectorsAdvice(
+  { schema }: Supergraph,
+  { supergraphFromRouter }: Pick<AuthzConfig, 'supergraphFromRouter'>,
+): string | undefined {
+  const links = apolloDirective(schema, 'join', 'directive')(schema);
+  const isUsed = links.some(
+    ({ args }) =>
+      isObject(args) && String(args.url).startsWith('https://specs.apollo.dev/connect/'),
+  );
+  if (!isUsed || supergraphFromRouter) return undefined;
+  return (
+    'The supergraph uses Apollo Connectors. The router expands such a schema and names it by the ' +
+    'hash of the result, which no file can match, so every request would be refused. Set ' +
+    'supergraphFromRouter: true, and add "sdl: true" to all three stages in router.yaml.'
+  );
+}

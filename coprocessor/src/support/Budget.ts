@@ -1,0 +1,28 @@
+import { Refusal } from './Refusal';
+
+export const DEFAULT_WORK = 5_000_000;
+
+/** Text is counted twice over, since it is built and then written out. */
+const CHARACTERS_PER_STEP = 16;
+
+/**
+ * All the work that one request may cause, beyond what grows only with the size of its payloads.
+ * Each loop or allocation whose size is a product of two things that a client controls spends from
+ * it. A step is about a tenth of a microsecond, or 32 bytes.
+ */
+export class Budget {
+  constructor(
+    private readonly limit: number,
+    public spent = 0,
+  ) {}
+
+  spend(steps: number): void {
+    if ((this.spent += steps) <= this.limit) return;
+    const message = `The request needs too much work (limits.work: ${this.limit}). Ask for less at once.`;
+    throw new Refusal('AUTHZ_LIMIT_EXCEEDED', message);
+  }
+
+  spendOnText(characters: number): void {
+    this.spend(Math.floor(characters / CHARACTERS_PER_STEP));
+  }
+}
