@@ -236,7 +236,7 @@ describe('under a 256 MB heap', () => {
     const row = (id: number, more = '') =>
       `{"id":"${id}","text":"${'lorem é '.repeat(5)}","price":2.0${more}}`;
     const ids = Array.from({ length: 210_000 }, (_, id) => id);
-    const rows = ids.map((id) => row(id, `,"_authz_0":${id % 10 > 0}`));
+    const rows = ids.map((id) => row(id, `,"visible":${id % 10 > 0}`));
     const sent = payload('SupergraphResponse', 0, context.entries).replace(
       '"body":0',
       `"body":{"data":{"rows":[${rows}]}}`,

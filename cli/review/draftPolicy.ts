@@ -39,7 +39,15 @@ export function draftPolicy({ schema, apiSchema }: Supergraph, options: PolicyOp
 
   const attachments = readAttachments(declarations, rules, problems);
   const guards = buildGuards(schema, apiSchema, attachments, problems);
-  const unused = { guardedInputTypes: new Set<string>(), fingerprint: '' };
+  const none = new Set<string>();
+  const unused = {
+    guardedInputTypes: none,
+    guardedNames: none,
+    veiledTypes: none,
+    fetchesApart: () => false,
+    hasRouterPolicies: false,
+    fingerprint: '',
+  };
   const policy = { schema: apiSchema, rules, guards, attachments, ...unused };
   return { policy, problems };
 }

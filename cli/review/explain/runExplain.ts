@@ -1,12 +1,13 @@
 import { existsSync } from 'node:fs';
 import { parse, print } from 'graphql';
-import { decideRequest, isOpen } from '../../../coprocessor/src/enforce/decideRequest';
+import { decideRequest } from '../../../coprocessor/src/enforce/decideRequest';
 import { pickHeaders } from '../../../coprocessor/src/identity/headers';
 import { TextPlanner, type TextPlan } from '../../../coprocessor/src/plan/TextPlanner';
 import { compilePolicy } from '../../../coprocessor/src/policy/compilePolicy';
 import type { Policy } from '../../../coprocessor/src/policy/Policy';
 import { readVariables } from '../../../coprocessor/src/pipeline/readVariables';
 import { callerOf, type Settings } from '../../../coprocessor/src/pipeline/StagePipeline';
+import { Budget } from '../../../coprocessor/src/support/Budget';
 import { parseJson, revive } from '../../../coprocessor/src/support/losslessJson';
 import { messageOf } from '../../../coprocessor/src/support/messageOf';
 import { isObject, type JsonObject } from '../../../coprocessor/src/support/objects';
@@ -55,9 +56,10 @@ export async function runExplain(options: ExplainOptions, operation: string): Pr
   const decision = await decideRequest(plan, inputs, {
     context,
     timeoutMs: settings.ruleTimeoutMs,
+    budget: new Budget(settings.limits.work),
   });
 
-  let outcome: keyof typeof OUTCOMES = isOpen(decision.verdicts) ? 'pending' : 'allowed';
+  let outcome: keyof typeof OUTCOMES = decision.needsCheck ? 'pending' : 'allowed';
   if (decision.masked) outcome = 'masked';
   if (decision.rejection) outcome = 'rejected';
   const checks = listChecks(plan, decision, inputs);
@@ -83,7 +85,13 @@ function planText(
   operationName: string | undefined,
 ): TextPlan {
   try {
-    return new TextPlanner({ ...limits, onDeny }).plan(policy, '', source, operationName);
+    return new TextPlanner({ ...limits, onDeny }).plan(
+      policy,
+      '',
+      source,
+      operationName,
+      new Budget(limits.work),
+    );
   } catch (cause) {
     if (!(cause instanceof Refusal) || cause.graphqlErrors.length === 0) throw cause;
     const problems = cause.graphqlErrors.map(({ message, locations }) =>

@@ -1,7 +1,8 @@
-import { childrenOf, fieldSites, groupByKey } from '../plan/fieldSites';
+import { childrenOf, fieldSitesWithin, groupByKey } from '../plan/fieldSites';
 import type { Plan, Selection } from '../plan/Plan';
+import type { Budget } from '../support/Budget';
 import { getOrCreate, isObject, setOwn, type JsonObject } from '../support/objects';
-import type { Revive } from './InputReader';
+import type { Revive } from './ExecutionResponse';
 
 interface ViewField {
   readonly key: string;
@@ -22,18 +23,23 @@ export class ClientView {
   constructor(
     plan: Plan,
     private readonly revive: Revive | undefined,
+    private readonly budget: Budget,
   ) {
-    this.isIdentity = !plan.hasAliases && !plan.rewrite?.addsFields && !revive;
+    this.isIdentity = !plan.positions.hasAliases && !plan.rewrite?.addsFields && !revive;
   }
 
   of(value: unknown, selections: readonly Selection[]): unknown {
     if (this.isIdentity) return value;
-    if (selections.length === 0) return this.revive ? this.revive(value) : value;
+    if (selections.length === 0) return this.revive ? this.revive(value, this.budget) : value;
     if (Array.isArray(value)) return value.map((item) => this.of(item, selections));
     if (!isObject(value)) return value;
 
     const view: JsonObject = {};
-    for (const field of getOrCreate(fieldsBySelections, selections, () => viewFields(selections))) {
+    const fields = getOrCreate(fieldsBySelections, selections, () =>
+      viewFields(selections, this.budget),
+    );
+    this.budget.spend(fields.length);
+    for (const field of fields) {
       if (!Object.hasOwn(value, field.key) || Object.hasOwn(view, field.name)) continue;
       const item = value[field.key];
       if (field.selections.length === 0 || item === null) {
@@ -50,9 +56,9 @@ export class ClientView {
 }
 
 /** Unaliased keys come first. A key that is different fields on different types is left out. */
-function viewFields(selections: readonly Selection[]): ViewField[] {
+function viewFields(selections: readonly Selection[], budget: Budget): ViewField[] {
   const fields: ViewField[] = [];
-  for (const [key, sites] of groupByKey(fieldSites(selections))) {
+  for (const [key, sites] of groupByKey(fieldSitesWithin(budget, selections))) {
     const name = sites[0]!.node.name.value;
     if (sites.some(({ node }) => node.name.value !== name)) continue;
     fields.push({ key, name, selections: childrenOf(sites) });

@@ -1,11 +1,16 @@
 import type { Denial } from '../rules/Expression';
+import type { Budget } from '../support/Budget';
+import { countBelow } from '../support/countBelow';
 import { getOrCreate } from '../support/objects';
-import { PathTree, type Segment } from './paths';
+import { STEPS_PER_STACK } from './ExecutionResponse';
+import { PathTree, toSegments, type Path, type Segment } from './paths';
 
 export interface DenialCount {
   readonly denial: Denial;
   count: number;
 }
+
+const STEPS_PER_DENIAL = 5;
 
 /** The denied values of one response. */
 export class Denials {
@@ -14,18 +19,33 @@ export class Denials {
   /** Whether a denied value was fetched, so that an error could be about it. */
   anyFetched = false;
   private counts: Map<string, DenialCount> | undefined;
+  private errors: Set<unknown> | undefined;
   private removed: Map<PathTree<Denial>, number[]> | undefined;
 
-  add(path: readonly Segment[], denial: Denial, fetched: boolean): void {
-    this.tree.set(path, denial);
+  constructor(private readonly budget: Budget) {}
+
+  add(path: Path | undefined, denial: Denial, fetched: boolean): void {
+    const segments = toSegments(path);
+    // A rule that throws leaves an error of its own for each value.
+    const isNew = !(this.errors ??= new Set()).has(denial.error) && this.errors.add(denial.error);
+    this.budget.spend(STEPS_PER_DENIAL + segments.length + (isNew ? STEPS_PER_STACK : 0));
+    this.tree.set(segments, denial);
     this.first ??= denial;
     this.anyFetched ||= fetched;
-    const key = `${denial.coordinate} ${denial.rule}`;
+    const key = `${denial.coordinate} ${denial.rule} ${denial.inputFailed}`;
     getOrCreate((this.counts ??= new Map<string, DenialCount>()), key, () => ({ denial, count: 0 }))
       .count++;
   }
 
-  /** One entry for each coordinate and rule. */
+  /** Whether the value at `path` is denied, or lies in one that is. */
+  covers(path: Path | undefined): boolean {
+    if (!this.first) return false;
+    const segments = toSegments(path);
+    this.budget.spend(segments.length);
+    return this.tree.covers(segments);
+  }
+
+  /** One entry for each coordinate, rule and cause. */
   summary(): DenialCount[] {
     return this.counts ? [...this.counts.values()] : [];
   }
@@ -49,15 +69,4 @@ export class Denials {
         .sort((a, b) => a - b),
     );
   }
-}
-
-function countBelow(sorted: readonly number[], limit: number): number {
-  let low = 0;
-  let high = sorted.length;
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (sorted[middle]! < limit) low = middle + 1;
-    else high = middle;
-  }
-  return low;
 }

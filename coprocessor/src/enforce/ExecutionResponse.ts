@@ -1,4 +1,5 @@
-import { isObject, type JsonObject } from '../support/objects';
+import type { Budget } from '../support/Budget';
+import type { JsonObject } from '../support/objects';
 
 /** A GraphQL response, or one chunk of it. Errors are plain objects or `GraphQLError`s. */
 export interface ExecutionResponse {
@@ -9,15 +10,22 @@ export interface ExecutionResponse {
   readonly hasNext?: boolean | undefined;
 }
 
-/** Where the router had to put a null. Entries have a `message` and a `path`, as errors do. */
-export function valueCompletionOf({ extensions }: ExecutionResponse): readonly unknown[] {
-  const entries = isObject(extensions) ? extensions.valueCompletion : undefined;
-  return Array.isArray(entries) ? entries : [];
+/** Undoes the transport's encoding of a scalar. */
+export type Revive = (value: unknown, budget: Budget) => unknown;
+
+/** How a host's responses differ from those of graphql-js. */
+export interface Delivery {
+  readonly revive?: Revive | undefined;
+  /** It is only written as JSON next, so its errors can be plain objects with no stack trace. */
+  readonly asJson?: boolean;
+  /** The list indexes in the paths of its errors may be wrong. */
+  readonly misplacesErrors?: boolean;
 }
 
-/** Every report of something that could not be fetched. */
-export function failuresOf(response: ExecutionResponse): readonly unknown[] {
-  const errors = response.errors ?? [];
-  const completions = valueCompletionOf(response);
-  return completions.length === 0 ? errors : [...errors, ...completions];
+/** What an `Error` with its stack trace costs, in steps of the budget. */
+export const STEPS_PER_STACK = 50;
+
+/** What one more error in a response costs, beside its text. */
+export function errorCost({ asJson }: Delivery): number {
+  return asJson ? 8 : STEPS_PER_STACK;
 }

@@ -1,56 +1,39 @@
-import type { Plan } from '../plan/Plan';
+import type { Position } from '../plan/Positions';
 import type { RuleInput } from '../policy/Policy';
+import type { Budget } from '../support/Budget';
 import { getField, isObject, setOwn, type JsonObject } from '../support/objects';
-import { pathOf, PathTree, toSegments, type Path } from './paths';
-
-/** Undoes the transport's encoding of a scalar. */
-export type Revive = (value: unknown) => unknown;
+import type { Revive } from './ExecutionResponse';
+import type { Failures } from './Failures';
+import type { Path } from './paths';
 
 const ABSENT = Symbol('absent');
 const UNFETCHED = Symbol('unfetched');
 
 /** Builds what a rule sees of an object: its `selectionSet` under the real names, and no more. */
 export class InputReader {
-  private readonly failedPaths: PathTree<true> | undefined;
-
   constructor(
-    private readonly plan: Plan,
-    failures: readonly unknown[],
+    private readonly failures: Failures,
     private readonly revive: Revive | undefined,
-  ) {
-    if (failures.length === 0) return;
-    this.failedPaths = new PathTree();
-    // An error with no path may be about anything.
-    for (const failure of failures) this.failedPaths.set(pathOf(failure) ?? [], true);
-  }
+    private readonly budget: Budget,
+  ) {}
 
   /** `undefined` if any part could not be fetched. */
   read(
     inputs: readonly RuleInput[],
+    { inputKeys }: Position,
     object: JsonObject,
     path: Path | undefined,
   ): JsonObject | undefined {
-    const { rewrite } = this.plan;
     const view: JsonObject = {};
     for (const input of inputs) {
-      const alias = rewrite?.inputKeys.get(input);
-      let value: unknown = alias === undefined ? ABSENT : this.field(input, object, alias, path);
-      if (value === ABSENT && this.isTrusted(input))
-        value = this.field(input, object, input.key, path);
+      let value: unknown = ABSENT;
+      for (const key of inputKeys.get(input.text) ?? []) {
+        if ((value = this.field(input, object, key, path)) !== ABSENT) break;
+      }
       if (value === ABSENT || value === UNFETCHED) return undefined;
       setOwn(view, input.key, value);
     }
     return view;
-  }
-
-  /** Whether whatever the client's own keys hold here is this very field. */
-  private isTrusted(input: RuleInput): boolean {
-    const { untrustedKeys } = this.plan;
-    if (!input.plain) return false;
-    if (untrustedKeys.size === 0) return true;
-    return (
-      !untrustedKeys.has(input.key) && (input.children?.every((c) => this.isTrusted(c)) ?? true)
-    );
   }
 
   private field(
@@ -67,12 +50,14 @@ export class InputReader {
   }
 
   private value(input: RuleInput, value: unknown, path: Path): unknown {
-    if (value === null) return this.failedPaths?.touches(toSegments(path)) ? UNFETCHED : null;
+    if (value === null) return this.failures.explain(path) ? UNFETCHED : null;
     if (Array.isArray(value)) {
+      // Each alias of a guarded field reads the list again.
+      this.budget.spend(value.length);
       const items = value.map((item, key) => this.value(input, item, { prev: path, key }));
       return items.includes(UNFETCHED) ? UNFETCHED : items;
     }
-    if (!input.children) return this.revive ? this.revive(value) : value;
+    if (!input.children) return this.revive ? this.revive(value, this.budget) : value;
     if (!isObject(value)) return UNFETCHED;
 
     const view: JsonObject = {};

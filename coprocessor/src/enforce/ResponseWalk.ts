@@ -1,4 +1,4 @@
-import type { Check, Plan } from '../plan/Plan';
+import type { Check } from '../plan/Plan';
 import type { FieldShape, Shape } from '../plan/Shape';
 import type { RuleInput } from '../policy/Policy';
 import { evaluate } from '../rules/evaluate';
@@ -9,15 +9,17 @@ import {
   type RuleInstance,
   type Verdict,
 } from '../rules/Expression';
+import type { Budget } from '../support/Budget';
 import { isPromise, type MaybePromise } from '../support/maybePromise';
-import { getField, type JsonObject } from '../support/objects';
+import { getField, isObject, type JsonObject } from '../support/objects';
 import { Refusal } from '../support/Refusal';
 import { ClientView } from './ClientView';
 import { argumentsOf } from './coerceVariables';
 import type { Pending } from './decideRequest';
 import type { Denials } from './Denials';
-import { InputReader, type Revive } from './InputReader';
-import { toSegments, type Path } from './paths';
+import type { Failures, Scene } from './Failures';
+import { InputReader } from './InputReader';
+import type { Path } from './paths';
 import { denialOf, instantiate, verdictOf, type RuleRunner } from './RuleRunner';
 
 /** One object of the response. */
@@ -40,23 +42,24 @@ export class ResponseWalk {
   private readonly views: ClientView;
   private readonly states: Array<CheckState | undefined> = [];
   private readonly stopsAtFirst: boolean;
+  private readonly budget: Budget;
 
   constructor(
-    plan: Plan,
+    { plan, delivery, budget }: Scene,
     private readonly pending: Pending,
     private readonly runner: RuleRunner,
     private readonly denials: Denials,
-    failures: readonly unknown[],
-    revive: Revive | undefined,
+    failures: Failures,
   ) {
-    this.reader = new InputReader(plan, failures, revive);
-    this.views = new ClientView(plan, revive);
+    this.reader = new InputReader(failures, delivery.revive, budget);
+    this.views = new ClientView(plan, delivery.revive, budget);
+    this.budget = budget;
     this.stopsAtFirst = plan.onDeny === 'reject';
   }
 
   visitObject(shape: Shape, object: JsonObject, path?: Path, parent?: Place): void {
     const place: Place = { shape, object, path, parent, view: undefined };
-    const verdict = this.decide(shape.check, place, undefined);
+    const verdict = this.decide(shape.checks[0], place, undefined);
     if (verdict === true) return shape.watched.length > 0 ? this.visitFields(place) : undefined;
     this.runner.after(verdict, (settled) => {
       if (settled === true) this.visitFields(place);
@@ -68,15 +71,16 @@ export class ResponseWalk {
     for (const field of place.shape.watched) {
       if (this.stopsAtFirst && this.denials.first) return;
       const value = getField(place.object, field.key);
+      if (value === undefined) this.budget.spend(1);
       const path = { prev: place.path, key: field.key };
-      const verdict = this.upFrontDenial(field) ?? this.decide(field.check, place, field);
+      const verdict = this.upFrontDenial(field) ?? this.decide(field.checks[0], place, field);
       if (verdict === true) {
-        if (field.entered) this.visitValue(field, value, 0, path, place);
+        if (field.isEntered) this.visitValue(field, value, 0, path, place);
         continue;
       }
       this.runner.after(verdict, (settled) => {
         if (settled !== true) this.deny(settled, path, value !== undefined);
-        else if (field.entered) this.visitValue(field, value, 0, path, place);
+        else if (field.isEntered) this.visitValue(field, value, 0, path, place);
       });
     }
   }
@@ -90,10 +94,15 @@ export class ResponseWalk {
   ): void {
     if (value == null) return;
     if (level === field.listDepth) {
-      const object = field.asObject(value);
-      return this.visitObject(field.shapeOf(object), object, path, parent);
+      if (!isObject(value)) throw cannotHold(field, 'something other than an object');
+      const shape = field.shapeOf(value, this.budget);
+      if (shape.type) return this.visitObject(shape, value, path, parent);
+      const typename = field.typenameOf(value);
+      if (typename === undefined) throw cannotHold(field, 'an object with no __typename');
+      throw cannotHold(field, `an unknown __typename, ${JSON.stringify(typename.slice(0, 80))}`);
     }
-    const items = field.asList(value);
+    if (!Array.isArray(value)) throw cannotHold(field, 'something other than a list');
+    const items: readonly unknown[] = value;
     for (let key = 0; key < items.length; key++) {
       if (this.stopsAtFirst && this.denials.first) return;
       this.visitValue(field, items[key], level + 1, { prev: path, key }, parent);
@@ -134,15 +143,18 @@ export class ResponseWalk {
     const { rule } = leaf;
     const { coordinate, inputs } = check.guard!;
     const { args, instances } = (this.states[check.id] ??= {
-      args: argumentsOf(check, this.pending.variables),
+      args: argumentsOf(check, this.pending.variables, this.budget),
       instances: [],
     });
     const instance = (instances[rule.id] ??= instantiate(rule, args));
 
     const selected = inputs.get(rule);
-    const own = selected ? this.reader.read(selected, place.object, place.path) : this.view(place);
+    const own = selected
+      ? this.reader.read(selected, place.shape.position, place.object, place.path)
+      : this.view(place);
     if (own === undefined) {
-      return denialOf(leaf, leaf.negated ? instance.notError : instance.error, coordinate);
+      const error = leaf.negated ? instance.notError : instance.error;
+      return { ...denialOf(leaf, error, coordinate), inputFailed: true };
     }
 
     let value: unknown = own;
@@ -166,8 +178,16 @@ export class ResponseWalk {
 
   /** No leaf is left undecided after execution, so what did not pass is a denial. */
   private deny(verdict: Exclude<Verdict, true>, path: Path | undefined, fetched: boolean): void {
-    this.denials.add(toSegments(path), verdict as Denial, fetched);
+    this.denials.add(path, verdict as Denial, fetched);
   }
+}
+
+export function unreadable(reason: string): Refusal {
+  return new Refusal('AUTHZ_RESPONSE_UNREADABLE', `The response cannot be checked: ${reason}.`);
+}
+
+function cannotHold({ parent, name }: FieldShape, found: string): Refusal {
+  return unreadable(`${parent?.name}.${name} holds ${found}`);
 }
 
 /** Whether a rule selects the field `name` under its own name, and not another under that alias. */

@@ -1,6 +1,7 @@
 import { toUnauthorizedError } from '../rules/builders';
 import { UnauthenticatedError, UnauthorizedError } from '../rules/errors';
 import type { CompiledRule, Denial, Leaf, RuleInstance, Verdict } from '../rules/Expression';
+import type { Budget } from '../support/Budget';
 import { attempt, isPromise, type MaybePromise } from '../support/maybePromise';
 import { messageOf } from '../support/messageOf';
 import type { JsonObject } from '../support/objects';
@@ -10,6 +11,7 @@ export interface RuleHost {
   readonly context: () => unknown;
   /** For all the rules of one phase together, `context` included. */
   readonly timeoutMs: number;
+  readonly budget?: Budget;
 }
 
 /** User code that threw or ran out of time. The client is told nothing of it. */
@@ -20,6 +22,9 @@ export class RuleFailure extends Error {
     super(`${what} failed: ${messageOf(cause)}`, { cause });
   }
 }
+
+/** What is held in memory while one verdict is waited for. */
+const STEPS_PER_PROMISE = 30;
 
 /** What a rule said, before any `not` is applied. */
 export type Outcome = true | UnauthorizedError;
@@ -72,6 +77,7 @@ export class RuleRunner {
         if (--this.pending === 0) this.wake?.();
       })
       .catch((error) => this.fail(error));
+    this.host.budget?.spend(STEPS_PER_PROMISE);
   }
 
   /** Runs `start`, and then `finish` once all that was passed to `after` is done. */

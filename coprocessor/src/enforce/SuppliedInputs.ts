@@ -6,7 +6,7 @@ import {
   type GraphQLInputType,
   type ValueNode,
 } from 'graphql';
-import type { FieldCall, Plan } from '../plan/Plan';
+import type { FieldCall, Plan, Variable } from '../plan/Plan';
 import type { Guard } from '../policy/Policy';
 import { getOrCreate, getOwn, isObject, type JsonObject } from '../support/objects';
 
@@ -15,12 +15,15 @@ import { getOrCreate, getOwn, isObject, type JsonObject } from '../support/objec
  * sent, because coercion fills in the schema's defaults, which the client did not supply.
  */
 export class SuppliedInputs {
+  private readonly variables: Map<string, Variable>;
   private readonly byVariable = new Map<string, Set<Guard> | null>();
 
   constructor(
     private readonly plan: Plan,
     private readonly inputs: Readonly<JsonObject>,
-  ) {}
+  ) {
+    this.variables = new Map(plan.variables.map((variable) => [variable.name, variable]));
+  }
 
   guardsOf({ coordinate, definition, node }: FieldCall): Guard[] {
     const found = new Set<Guard>();
@@ -57,7 +60,7 @@ export class SuppliedInputs {
   /** `null` if the variable has no value and no default. */
   private inVariable(name: string): Set<Guard> | null {
     return getOrCreate(this.byVariable, name, () => {
-      const { type, node } = this.plan.variables.find((variable) => variable.name === name)!;
+      const { type, node } = this.variables.get(name)!;
       const value = getOwn(this.inputs, name);
       const found = new Set<Guard>();
       if (value !== undefined) this.addValue(value, type, found);

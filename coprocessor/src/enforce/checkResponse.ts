@@ -3,38 +3,27 @@ import type { Plan } from '../plan/Plan';
 import { watchedRootKeys } from '../plan/planStreaming';
 import { rootShape } from '../plan/Shape';
 import type { Denial } from '../rules/Expression';
+import type { Budget } from '../support/Budget';
 import type { MaybePromise } from '../support/maybePromise';
 import { getOrCreate, isObject } from '../support/objects';
-import { Refusal } from '../support/Refusal';
-import { isOpen, type Pending } from './decideRequest';
+import { judgesData, type Pending } from './decideRequest';
 import { Denials, type DenialCount } from './Denials';
-import { failuresOf, type ExecutionResponse } from './ExecutionResponse';
-import type { Revive } from './InputReader';
-import { denyLostInputs, LostValues } from './LostValues';
-import { pathOf } from './paths';
-import { rebuildData, type Masked } from './rebuildData';
-import { blurGatewayPaths } from './blurGatewayPaths';
-import { stripAddedFields } from './removeAddedFields';
-import { ResponseWalk } from './ResponseWalk';
+import { errorCost, type Delivery, type ExecutionResponse } from './ExecutionResponse';
+import { Failures, type Scene } from './Failures';
+import { pathOf, type Segment } from './paths';
+import { rebuildData } from './rebuildData';
+import { ResponseWalk, unreadable } from './ResponseWalk';
 import { RuleRunner, type RuleHost } from './RuleRunner';
-import { scrubErrors, scrubExtensions, type Scrub } from './scrubErrors';
 import { wordError, type Wording } from './wordError';
 
 export interface ResponseHost extends RuleHost {
   readonly wording: Wording;
-}
-
-/** How a host's responses differ from those of graphql-js. */
-export interface Delivery {
-  readonly revive?: Revive | undefined;
-  /** It is only written as JSON next, so its errors can be plain objects with no stack trace. */
-  readonly asJson?: boolean;
-  /** The list indexes in the paths of its errors may be wrong. */
-  readonly misplacesErrors?: boolean;
+  readonly delivery: Delivery;
+  readonly budget: Budget;
 }
 
 export type Checked =
-  | { readonly rejection: Denial; readonly denials: readonly DenialCount[] }
+  | { readonly rejection: Denial }
   | {
       readonly rejection?: undefined;
       readonly denials: readonly DenialCount[];
@@ -46,77 +35,82 @@ export type Checked =
 export function checkResponse(
   plan: Plan,
   pending: Pending,
-  received: ExecutionResponse,
+  response: ExecutionResponse,
   host: ResponseHost,
-  delivery: Delivery,
 ): MaybePromise<Checked> {
-  const response = delivery.misplacesErrors ? blurGatewayPaths(plan, received) : received;
   const { data } = response;
   if (data != null && !isObject(data)) throw unreadable('its data is not an object');
   if (response.errors && !Array.isArray(response.errors)) throw unreadable('errors is not a list');
   if ('initialResult' in response) throw unreadable('it is delivered in parts');
   if (response.incremental) assertUnguarded(plan, pending, response.incremental);
 
-  const root = rootShape(plan, pending.variables);
-  const failures = failuresOf(response);
-  const denials = new Denials();
+  const { delivery, budget } = host;
+  const root = rootShape(plan, pending.variables, budget);
+  const scene = { plan, verdicts: pending.verdicts, root, response, delivery, budget };
+  const failures = new Failures(scene);
+  const denials = new Denials(budget);
   const runner = new RuleRunner(host);
 
   const start = (): void => {
-    if (!data || !isOpen(pending.verdicts)) return;
-    new ResponseWalk(plan, pending, runner, denials, failures, delivery.revive).visitObject(
-      root,
-      data,
-    );
+    if (!data || !judgesData(plan, pending.verdicts)) return;
+    new ResponseWalk(scene, pending, runner, denials, failures).visitObject(root, data);
   };
   return runner.complete(start, (): Checked => {
-    if (failures.length > 0) denyLostInputs(plan, data, failures, denials);
-    const rejection = plan.onDeny === 'reject' ? denials.first : denials.tree.value;
-    if (rejection) return { rejection, denials: [{ denial: rejection, count: 1 }] };
-
-    const isClean = !denials.first && failures.length === 0 && !response.extensions;
-    if (isClean && !plan.rewrite?.addsFields) return { denials: [], response };
-
-    const changesData = data && (denials.first || plan.rewrite?.addsFields);
-    const rebuilt = changesData ? rebuildData(plan, root, data, denials.tree) : undefined;
-    const added = rebuilt && wordMasked(rebuilt.masked, host.wording, delivery.asJson);
-    const scrub = { plan, response, denials, lost: new LostValues(plan, pending) };
+    const fatal = (): Denial | undefined =>
+      plan.onDeny === 'reject' ? denials.first : denials.tree.value;
+    if (!fatal()) failures.denyLostInputs(denials);
+    const rejection = fatal();
+    if (rejection) return { rejection };
     return {
       denials: denials.summary(),
-      response: assemble(scrub, rebuilt ? rebuilt.data : data, added ?? []),
+      response: assemble(scene, failures, denials, host.wording),
     };
   });
 }
 
-/** For a dry run: the response as it would have been with no rewrite. It cannot fail. */
+/** For a dry run: the response as it would have been with no rewrite. */
 export function unguardedResponse(
   plan: Plan,
-  _pending: Pending,
+  { variables }: Pending,
   response: ExecutionResponse,
-  _delivery: Delivery,
+  { delivery, budget, wording }: ResponseHost,
 ): ExecutionResponse {
-  const { rewrite } = plan;
-  if (!rewrite?.addsFields) return response;
-  const scrub = { plan, response, denials: new Denials(), lost: undefined };
-  return assemble(scrub, stripAddedFields(response.data, rewrite.prefix), []);
+  if (!plan.rewrite?.addsFields) return response;
+  const root = rootShape(plan, variables, budget);
+  const scene = { plan, verdicts: undefined, root, response, delivery, budget };
+  return assemble(scene, new Failures(scene), new Denials(budget), wording);
 }
 
-/** A list can have very many denied items, so each message is worded once. */
-function wordMasked(masked: readonly Masked[], wording: Wording, plainErrors = false): unknown[] {
-  const worded = new Map<unknown, GraphQLError>();
-  return masked.map(({ denial: { error }, path }) => {
-    const { message, extensions } = getOrCreate(worded, error, () => wordError(error, wording));
-    return plainErrors
-      ? { message, path, extensions }
-      : new GraphQLError(message, { path, extensions: { ...extensions } });
-  });
-}
+function assemble(
+  { plan, root, response, delivery, budget }: Scene,
+  failures: Failures,
+  denials: Denials,
+  wording: Wording,
+): ExecutionResponse {
+  const added: unknown[] = [];
+  // A list can have very many denied items, so each message is worded once.
+  const worded = new Map<unknown, { error: GraphQLError; length: number }>();
+  const masked = (denial: Denial, path: Segment[]): void => {
+    const { error, length } = getOrCreate(worded, denial.error, () => {
+      const error = wordError(denial.error, wording);
+      return { error, length: error.message.length + textLength(error.extensions) };
+    });
+    budget.spend(errorCost(delivery) + path.length);
+    // A key that was not fetched is written twice: in the data, and in the path.
+    budget.spendOnText(length + 2 * textLength(path));
+    const { message, extensions } = error;
+    added.push(
+      delivery.asJson
+        ? { message, path, extensions }
+        : new GraphQLError(message, { path, extensions: { ...extensions } }),
+    );
+  };
+  const rebuild = { denied: denials.tree, filters: plan.onDeny === 'filter', masked, budget };
+  const data = isObject(response.data) ? rebuildData(root, response.data, rebuild) : response.data;
 
-function assemble(scrub: Scrub, data: unknown, added: readonly unknown[]): ExecutionResponse {
-  const { response } = scrub;
-  const scrubbed = response.errors && scrubErrors(scrub);
-  const errors = added.length > 0 ? [...(scrubbed ?? []), ...added] : scrubbed;
-  const extensions = response.extensions && scrubExtensions(scrub);
+  const scrubbed = failures.errors(denials);
+  const errors = added.length > 0 ? (scrubbed ?? []).concat(added) : scrubbed;
+  const extensions = failures.extensions(denials);
   if (data === response.data && errors === response.errors && extensions === response.extensions) {
     return response;
   }
@@ -131,6 +125,13 @@ function assemble(scrub: Scrub, data: unknown, added: readonly unknown[]): Execu
   // A response needs data or an error.
   if (!result.errors && !('data' in result) && !result.incremental) result.data = null;
   return result;
+}
+
+/** The strings in a path, or at the top of an error's extensions. */
+function textLength(values: object): number {
+  let length = 0;
+  for (const value of Object.values(values)) if (typeof value === 'string') length += value.length;
+  return length;
 }
 
 /** The rewrite keeps guarded branches out of later chunks. This holds the server to it. */
@@ -149,8 +150,4 @@ function assertUnguarded(plan: Plan, pending: Pending, incremental: readonly unk
       throw unreadable('guarded data arrived in a deferred chunk');
     }
   }
-}
-
-function unreadable(reason: string): Refusal {
-  return new Refusal('AUTHZ_RESPONSE_UNREADABLE', `The response cannot be checked: ${reason}.`);
 }

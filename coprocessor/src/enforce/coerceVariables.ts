@@ -11,6 +11,7 @@ import {
   type GraphQLInputType,
 } from 'graphql';
 import type { Check, Plan, Variable } from '../plan/Plan';
+import type { Budget } from '../support/Budget';
 import { getOwn, isObject, type JsonObject } from '../support/objects';
 import { Refusal } from '../support/Refusal';
 
@@ -32,9 +33,9 @@ export function coerceVariables(
       else if (isNonNullType(type)) throw new GraphQLError(`Variable "$${name}" is required.`);
     } catch (error) {
       if (!(error instanceof GraphQLError)) throw error;
-      const nodes = variables.map((variable) => variable.node);
-      const { errors } = getVariableValues(plan.policy.schema, nodes, inputs, { maxErrors: 50 });
-      throw Refusal.from('BAD_USER_INPUT', errors ?? [error]);
+      // Each error quotes the value, which can be as long as the request.
+      const { errors } = getVariableValues(plan.policy.schema, [node], inputs, { maxErrors: 1 });
+      throw Refusal.from('BAD_USER_INPUT', [errors?.[0] ?? error]);
     }
   }
   for (const name of plan.conditionVariables) {
@@ -45,9 +46,20 @@ export function coerceVariables(
   return coerced;
 }
 
+/** What `@skip` and `@include` read, from variables that may not be valid. */
+export function readConditions(plan: Plan, inputs: Readonly<JsonObject>): JsonObject {
+  const conditions = Object.create(null) as JsonObject;
+  const wanted = new Set(plan.conditionVariables);
+  for (const { name, type, node } of plan.variables.filter(({ name }) => wanted.has(name))) {
+    conditions[name] = (getOwn(inputs, name) ?? valueFromAST(node.defaultValue, type)) === true;
+  }
+  return conditions;
+}
+
 /** The `fieldArgs` of a check. */
-export function argumentsOf({ call }: Check, variables: JsonObject): JsonObject {
+export function argumentsOf({ call }: Check, variables: JsonObject, budget: Budget): JsonObject {
   if (!call) return {};
+  budget.spend(call.cost);
   try {
     return getArgumentValues(call.definition, call.node, variables);
   } catch (error) {

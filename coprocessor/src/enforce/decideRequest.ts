@@ -1,11 +1,13 @@
 import { OperationTypeNode } from 'graphql';
 import { fieldSites, isIncluded } from '../plan/fieldSites';
-import type { Check, Gate, Plan, Selection, Site, Verdicts } from '../plan/Plan';
+import { holds, type Facts } from '../plan/Gates';
+import type { Check, Plan, Reason, Selection, Site, Verdicts } from '../plan/Plan';
 import type { Guard } from '../policy/Policy';
-import { isDenial, type Denial, type Verdict } from '../rules/Expression';
+import { isDenial, isOpen, type Denial, type Verdict } from '../rules/Expression';
+import type { Budget } from '../support/Budget';
 import { andThen, type MaybePromise } from '../support/maybePromise';
-import type { JsonObject } from '../support/objects';
-import { argumentsOf, coerceVariables } from './coerceVariables';
+import { getOrCreate, type JsonObject } from '../support/objects';
+import { argumentsOf, coerceVariables, readConditions } from './coerceVariables';
 import { PreExecRules } from './PreExecRules';
 import { RuleRunner, type RuleHost } from './RuleRunner';
 import { SuppliedInputs } from './SuppliedInputs';
@@ -15,60 +17,61 @@ export interface Pending {
   readonly verdicts: Verdicts;
   /** Coerced. */
   readonly variables: JsonObject;
+  /** How much of the request's budget is gone. */
+  readonly spent: number;
 }
 
 export interface Decision extends Pending {
+  /** Whether the response has to be looked at, even if nothing was added to it. */
+  readonly needsCheck: boolean;
+  /** Whether it may hold a value to deny, as opposed to only keys to prune. */
+  readonly judgesData: boolean;
   /** Set if the whole operation is denied, and nothing may run. */
   readonly rejection: Denial | undefined;
   /** The first denial that the response stage is to mask, if any. */
   readonly masked: Denial | undefined;
-  readonly closedGates: readonly Gate[];
-  /** Whether the response has to be looked at, even if nothing was added to it. */
-  readonly needsCheck: boolean;
   /** Whether the client's own text cannot be run for this caller. */
   readonly needsRewrite: boolean;
 }
 
-/** For a dry run that is past its verdict: nothing is left to do but to undo the rewrite. */
-export function undecided(_plan: Plan, variables: JsonObject): Decision {
-  const none = { rejection: undefined, masked: undefined, needsCheck: false, needsRewrite: false };
-  return { verdicts: [], variables, closedGates: [], ...none };
-}
+type RequestHost = RuleHost & { readonly budget: Budget };
 
 /** Runs the pre-exec rules. `inputs` are the variables as the client sent them. */
 export function decideRequest(
   plan: Plan,
   inputs: Readonly<JsonObject>,
-  host: RuleHost,
+  host: RequestHost,
 ): MaybePromise<Decision> {
   const runner = new RuleRunner(host);
-  const walk = new RequestWalk(plan, inputs, runner);
+  const walk = new RequestWalk(plan, inputs, runner, host.budget);
   return runner.complete(
     () => walk.start(),
     () => walk.finish(),
   );
 }
 
-/** Whether some check is not simply allowed, so that the response has to be looked at. */
-export function isOpen(verdicts: Verdicts): boolean {
-  return verdicts.some((verdict) => typeof verdict === 'object');
+/** For a dry run that is past its verdict: nothing is left to do but to undo the rewrite. */
+export function undecided(plan: Plan, inputs: Readonly<JsonObject>): Decision {
+  return {
+    verdicts: [],
+    variables: readConditions(plan, inputs),
+    spent: 0,
+    rejection: undefined,
+    masked: undefined,
+    needsCheck: false,
+    judgesData: false,
+    needsRewrite: false,
+  };
 }
 
-/** The variables to run the rewrite with: `sent` itself, unless a gate is closed or forged. */
-export function gateValues(
-  { rewrite }: Plan,
-  { closedGates }: Pick<Decision, 'closedGates'>,
-  sent: Readonly<JsonObject>,
-  dryRun: boolean | undefined,
-): JsonObject {
-  const isForged = rewrite?.gates.some(({ variable }) => variable in sent);
-  if (!rewrite || (closedGates.length === 0 && !isForged)) return sent;
-  const variables = { ...sent };
-  for (const { variable } of rewrite.gates) delete variables[variable];
-  for (const { variable, hidesField } of closedGates) {
-    if (!(dryRun && hidesField)) variables[variable] = false;
-  }
-  return variables;
+export function judgesData({ watch }: Plan, verdicts: Verdicts): boolean {
+  return watch.hasVeiledTypes || verdicts.some(isOpen);
+}
+
+/** With no `site`, it is the root type that is denied. */
+interface Denied {
+  readonly site: Site | undefined;
+  readonly check: Check;
 }
 
 /** Goes down the operation, so that no rule runs beneath a field that is skipped or denied. */
@@ -77,14 +80,16 @@ class RequestWalk {
   private readonly verdicts: Array<Verdict | undefined> = [];
   private readonly started: Array<MaybePromise<Verdict> | undefined> = [];
   private readonly visited = new Set<Selection | readonly Check[]>();
-  private readonly denied: Array<{ site: Site | undefined; check: Check }> = [];
+  private readonly denied: Denied[] = [];
   private readonly rules: PreExecRules;
+  private hasSkipped = false;
   private supplied: SuppliedInputs | undefined;
 
   constructor(
     private readonly plan: Plan,
     private readonly inputs: Readonly<JsonObject>,
     private readonly runner: RuleRunner,
+    private readonly budget: Budget,
   ) {
     this.variables = coerceVariables(plan, plan.variables, inputs);
     this.rules = new PreExecRules(runner);
@@ -107,30 +112,49 @@ class RequestWalk {
 
   finish(): Decision {
     const { plan, verdicts, variables, denied } = this;
-    const closedGates = plan.rewrite?.gates.filter((gate) => gate.isClosed(verdicts)) ?? [];
-    const needsCheck = isOpen(verdicts);
+    const { rewrite, watch } = plan;
+    const judges = judgesData(plan, verdicts);
+    // What is skipped was not decided, and only a look at the response shows that it is not there.
+    const needsCheck = judges || this.hasSkipped || watch.hasSuspects;
     // Async rules answer in any order; the plan's order makes the choice repeatable.
     denied.sort((a, b) => a.check.id - b.check.id);
-    const closed = new Set(closedGates);
-    const fatal = denied.find(({ site }) => !site || this.rejects(site, closed));
+    const fatal = denied[0] && this.findFatal({ verdicts, variables, needsCheck });
     const first = fatal ?? denied[0];
     const denial = first && (verdicts[first.check.id] as Denial);
     const [rejection, masked] = fatal ? [denial, undefined] : [undefined, denial];
-    const needsRewrite = Boolean(plan.rewrite && (masked ?? (plan.rewrite.required && needsCheck)));
-    return { verdicts, variables, rejection, masked, closedGates, needsCheck, needsRewrite };
+    const needsRewrite =
+      rewrite !== undefined &&
+      (masked !== undefined ||
+        (judges && rewrite.addsFields) ||
+        (needsCheck && rewrite.streams.size > 0));
+    const { spent } = this.budget;
+    return {
+      verdicts,
+      variables,
+      spent,
+      needsCheck,
+      judgesData: judges,
+      needsRewrite,
+      rejection,
+      masked,
+    };
   }
 
   /** Masking needs the field kept from running, wherever running it may have an effect. */
-  private rejects(site: Site, closedGates: ReadonlySet<Gate>): boolean {
+  private findFatal(facts: Facts): Denied | undefined {
     const { onDeny, rewrite, operation, root } = this.plan;
-    if (onDeny === 'reject') return true;
-    const gate = rewrite?.gateByNode.get(site.node);
-    if (gate && closedGates.has(gate)) return false;
+    if (onDeny === 'reject') return this.denied[0];
     const kind = operation.definition.operation;
-    return (
-      kind === OperationTypeNode.MUTATION ||
-      (kind === OperationTypeNode.SUBSCRIPTION && fieldSites([root]).some((own) => own === site))
+    const subscribed = new Set<Site>(
+      kind === OperationTypeNode.SUBSCRIPTION ? fieldSites([root]) : [],
     );
+    const stopped = new Map<Reason, boolean>();
+    return this.denied.find(({ site }) => {
+      if (!site) return true;
+      if (kind !== OperationTypeNode.MUTATION && !subscribed.has(site)) return false;
+      const reason = rewrite?.stoppedIf.get(site.node);
+      return !reason || !getOrCreate(stopped, reason, () => holds(reason, facts));
+    });
   }
 
   private visit(selection: Selection): void {
@@ -139,6 +163,7 @@ class RequestWalk {
     for (const site of selection.guardedSites) {
       if (this.denied.length > 0 && this.plan.onDeny === 'reject') return;
       if (isIncluded(site, this.variables)) this.visitSite(site, 0);
+      else this.hasSkipped = true;
     }
   }
 
@@ -152,6 +177,7 @@ class RequestWalk {
     }
     if (site.possible.length > 0 && !this.visited.has(site.possible)) {
       this.visited.add(site.possible);
+      this.budget.spend(site.possible.length);
       for (const possible of site.possible) this.runner.after(this.settle(possible), ignore);
     }
     if (site.child?.guardedSites.length) this.visit(site.child);
@@ -166,7 +192,7 @@ class RequestWalk {
 
   private decide(check: Check): MaybePromise<Verdict> {
     const { guard, call } = check;
-    const args = call && { args: argumentsOf(check, this.variables), runs: [] };
+    const args = call && { args: argumentsOf(check, this.variables, this.budget), runs: [] };
     const own = guard ? this.rules.decide(guard.logic.expression, guard.coordinate, args) : true;
     if (!call?.hasGuardedInputs) return own;
 

@@ -1,4 +1,5 @@
-import { getOwn, isObject } from '../support/objects';
+import type { Budget } from '../support/Budget';
+import { isObject } from '../support/objects';
 
 export type Segment = string | number;
 
@@ -30,32 +31,6 @@ export function pathOf(error: unknown): Segment[] | undefined {
   return segments.length > 0 ? segments : undefined;
 }
 
-export interface Reach {
-  /** The part of the path that exists in the data, with real indexes. */
-  readonly segments: Segment[];
-  /** Whether the value at `segments` is null. */
-  readonly isNull: boolean;
-}
-
-/** Follows a path into the data as far as it goes, once for each item that it stands for. */
-export function follow(data: unknown, path: readonly Segment[]): Reach[] {
-  const reached: Reach[] = [];
-  const step = (value: unknown, segments: Segment[]): void => {
-    const next = path[segments.length];
-    if (Array.isArray(value) && next === EVERY_ITEM && value.length > 0) {
-      value.forEach((item, index) => step(item, [...segments, index]));
-    } else if (Array.isArray(value) && typeof next === 'number') {
-      step(value[next], [...segments, next]);
-    } else if (isObject(value) && typeof next === 'string') {
-      step(getOwn(value, next), [...segments, next]);
-    } else {
-      reached.push({ segments, isNull: value === null });
-    }
-  };
-  step(data ?? null, []);
-  return reached;
-}
-
 /** Values by response path. */
 export class PathTree<T> {
   value: T | undefined;
@@ -72,12 +47,16 @@ export class PathTree<T> {
     return from < path.length && Boolean(this.children?.get(path[from]!)?.covers(path, from + 1));
   }
 
-  /** Whether a value is set at, above or beneath `path`. The tree's paths may hold `EVERY_ITEM`. */
-  touches(path: readonly Segment[], from = 0): boolean {
+  /** Whether a value is set at, above or beneath `path`. In the tree, an index may be `EVERY_ITEM` or missing. */
+  touches(path: readonly Segment[], budget: Budget, from = 0): boolean {
+    budget.spend(1);
     if (this.value !== undefined || from === path.length) return true;
     const key = path[from]!;
-    const keys = typeof key === 'number' ? [key, EVERY_ITEM] : [key];
-    return keys.some((each) => this.children?.get(each)?.touches(path, from + 1));
+    const by = (child: Segment, next: number): boolean =>
+      Boolean(this.children?.get(child)?.touches(path, budget, next + 1));
+    if (typeof key === 'string') return by(key, from);
+    const name = path.findIndex((each, index) => index > from && typeof each === 'string');
+    return by(key, from) || by(EVERY_ITEM, from) || (name !== -1 && by(path[name]!, name));
   }
 
   private ensure(key: Segment): PathTree<T> {

@@ -1,7 +1,7 @@
-import type { Plan } from '../plan/Plan';
 import type { FieldShape, Shape } from '../plan/Shape';
 import type { Denial } from '../rules/Expression';
-import { getField, setOwn, type JsonObject } from '../support/objects';
+import type { Budget } from '../support/Budget';
+import { getField, isObject, setOwn, type JsonObject } from '../support/objects';
 import type { PathTree, Segment } from './paths';
 
 /** A value that has become null, which a non-null position passes up to its parent. */
@@ -9,83 +9,96 @@ const NULLED = Symbol('nulled');
 
 type Node = PathTree<Denial> | undefined;
 
-export interface Masked {
-  readonly denial: Denial;
-  readonly path: Segment[];
+export interface Rebuild {
+  readonly denied: PathTree<Denial>;
+  /** Whether a denied list item is left out. */
+  readonly filters: boolean;
+  /** Hears of each value that is nulled for a denial, by its final path. */
+  readonly masked: (denial: Denial, path: Segment[]) => void;
+  readonly budget: Budget;
 }
 
 /**
- * Copies the data without our fields and without the denied values, and lists the values that it
- * masked, by their final paths. Branches that need no change are shared with the original.
+ * Gives the data with what the client selected and may see, and nothing else: not the denied
+ * values, not the fields that we added, and not those that an executor should have left out.
+ * It changes nothing in place. Whatever needs no change is shared with the original.
  */
 export function rebuildData(
-  plan: Plan,
   root: Shape,
   data: JsonObject,
-  denied: PathTree<Denial>,
-): { data: JsonObject | null; masked: Masked[] } {
-  const prefix = plan.rewrite?.addsFields ? plan.rewrite.prefix : undefined;
-  const masked: Masked[] = [];
+  { denied, filters, masked, budget }: Rebuild,
+): JsonObject | null {
   const path: Segment[] = [];
 
   function rebuildObject(shape: Shape, object: JsonObject, node: Node): JsonObject | typeof NULLED {
-    const copy = emptyLike(object);
+    let copy = node || !isAsSelected(shape, object) ? select(shape, object, node) : undefined;
     let nulled = false;
-    for (const key of node ? withUnfetchedKeys(shape, object, node) : Object.keys(object)) {
-      if (prefix !== undefined && key.startsWith(prefix)) continue;
-      const field = shape.watched.length > 0 ? shape.watchedByKey.get(key) : undefined;
-      if (!field) {
-        setOwn(copy, key, object[key]);
-        continue;
-      }
-      path.push(key);
-      const value = rebuildValue(field, 0, getField(object, key), node?.children?.get(key));
+    // With no type, most of these fields are those of other types.
+    if (!shape.type) budget.spend(shape.changeable.length);
+    for (const field of shape.changeable) {
+      const below = node?.children?.get(field.key);
+      if (!below && !field.isPruned) continue;
+      const before = getField(object, field.key);
+      path.push(field.key);
+      const value = rebuildValue(field, 0, before, below);
       path.pop();
+      if (value === before) continue;
       nulled ||= value === NULLED && field.nonNull[0]!;
-      setOwn(copy, key, value === NULLED ? null : value);
+      copy ??= select(shape, object, node);
+      setOwn(copy, field.key, value === NULLED ? null : value);
     }
-    return nulled ? NULLED : copy;
+    return nulled ? NULLED : (copy ?? object);
   }
 
   function rebuildValue(field: FieldShape, level: number, value: unknown, node: Node): unknown {
     if (node?.value) {
-      masked.push({ denial: node.value, path: [...path] });
+      masked(node.value, [...path]);
       return NULLED;
     }
-    if (value == null || !field.entered || (!node && prefix === undefined)) return value;
-    if (level === field.listDepth) {
-      const object = field.asObject(value);
-      return rebuildObject(field.shapeOf(object), object, node);
-    }
+    if (isObject(value)) return rebuildObject(field.shapeOf(value, budget), value, node);
+    if (!Array.isArray(value)) return value;
 
-    const list = field.asList(value);
     const items: unknown[] = [];
     let nulled = false;
-    for (let index = 0; index < list.length; index++) {
+    let isSame = true;
+    for (let index = 0; index < value.length; index++) {
       const itemNode = node?.children?.get(index);
-      if (itemNode?.value && plan.onDeny === 'filter') continue;
+      if (itemNode?.value && filters) continue;
       path.push(items.length);
-      const item = rebuildValue(field, level + 1, list[index], itemNode);
+      const item = rebuildValue(field, level + 1, value[index], itemNode);
       path.pop();
+      isSame &&= item === value[index];
       nulled ||= item === NULLED && field.nonNull[level + 1]!;
       items.push(item === NULLED ? null : item);
     }
-    return nulled ? NULLED : items;
+    if (nulled) return NULLED;
+    return isSame && items.length === value.length ? value : items;
   }
 
   const rebuilt = rebuildObject(root, data, denied.children && denied);
-  return { data: rebuilt === NULLED ? null : rebuilt, masked };
+  return rebuilt === NULLED ? null : rebuilt;
+}
+
+/** Whether each key is one that the client selected and, if the type is known, in its place. */
+function isAsSelected({ type, keys, fields }: Shape, object: JsonObject): boolean {
+  let next = 0;
+  for (const key in object) {
+    if (keys[next] === key) next++;
+    else if (type ? (next = keys.indexOf(key, next) + 1) === 0 : !fields.has(key)) return false;
+  }
+  return true;
 }
 
 /**
- * A field that was denied up front is absent, and has to come back in its place as null. Leaving
- * it out can also move a key that it shares, so the order is taken from the client's operation.
+ * A field that was denied up front is absent, and has to come back in its place as null. A field of
+ * ours can also move a key that it shares, so the order is taken from the client's operation.
  */
-function withUnfetchedKeys(shape: Shape, object: JsonObject, node: PathTree<Denial>): string[] {
-  return shape.keys.filter((key) => Object.hasOwn(object, key) || node.children?.get(key)?.value);
-}
-
-/** graphql-js gives its objects no prototype, and JSON.parse gives them one. */
-export function emptyLike(object: JsonObject): JsonObject {
-  return Object.getPrototypeOf(object) === null ? (Object.create(null) as JsonObject) : {};
+function select({ type, keys, fields }: Shape, object: JsonObject, node: Node): JsonObject {
+  // graphql-js gives its objects no prototype, and JSON.parse gives them one.
+  const copy = Object.getPrototypeOf(object) === null ? (Object.create(null) as JsonObject) : {};
+  for (const key of type ? keys : Object.keys(object).filter((each) => fields.has(each))) {
+    const value = getField(object, key);
+    if (value !== undefined || node?.children?.has(key)) setOwn(copy, key, value);
+  }
+  return copy;
 }

@@ -15,6 +15,16 @@ export interface Wording {
   readonly denyStatus?: number | undefined;
 }
 
+/** A denial that an earlier stage has worded, since a rule's own error cannot travel as text. */
+export class WordedDenial extends UnauthorizedError {
+  constructor(
+    message: string,
+    readonly extensions: JsonObject,
+  ) {
+    super(message);
+  }
+}
+
 /** The errors and HTTP status of a request that is answered with nothing else. */
 export function wordRejection(
   cause: unknown,
@@ -45,6 +55,9 @@ export function wordError(
   { processError }: Wording,
   extra?: JsonObject,
 ): GraphQLError {
+  if (cause instanceof WordedDenial) {
+    return new GraphQLError(cause.message, { extensions: { ...cause.extensions, ...extra } });
+  }
   let message = 'Internal server error';
   let extensions: JsonObject = { code: 'INTERNAL_SERVER_ERROR' };
   if (cause instanceof UnauthorizedError || cause instanceof UnauthenticatedError) {

@@ -1,4 +1,5 @@
 import type { StagePipeline } from '../pipeline';
+import type { JsonObject } from '../support/objects';
 import type { Manifest } from './apollo/Manifest';
 import type { PersistedTexts } from './apollo/PersistedTexts';
 
@@ -28,4 +29,15 @@ export interface Payload {
   readonly context?: unknown;
   readonly path?: unknown;
   readonly sdl?: unknown;
+}
+
+/** Any status but 200 makes the router fail the client's request. */
+export interface StageAnswer {
+  readonly status: number;
+  readonly reply: object;
+}
+
+/** Routers treat an empty name as none. */
+export function operationNameOf({ operationName }: JsonObject): string | undefined {
+  return typeof operationName === 'string' && operationName !== '' ? operationName : undefined;
 }

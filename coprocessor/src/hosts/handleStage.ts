@@ -3,6 +3,7 @@ import { andThen, attempt, type MaybePromise } from '../support/maybePromise';
 import { isObject } from '../support/objects';
 import { Refusal } from '../support/Refusal';
 import { APOLLO_STAGE, apolloStage } from './apollo/apolloStage';
+import { HIVE_STAGE, hiveStage } from './hive/hiveStage';
 import type { HostEnv, Payload } from './HostEnv';
 
 export interface StageResult {
@@ -14,7 +15,10 @@ export interface StageResult {
 }
 
 /** The name of a stage tells which router is calling. */
-const ROUTERS = [{ stages: APOLLO_STAGE, answer: apolloStage }];
+const ROUTERS = [
+  { stages: APOLLO_STAGE, answer: apolloStage },
+  { stages: HIVE_STAGE, answer: hiveStage },
+];
 
 /** Answers one call from a router, as text in and text out. It never throws or rejects. */
 export function handleStage(env: HostEnv, text: string): MaybePromise<StageResult> {
@@ -36,9 +40,9 @@ export function handleStage(env: HostEnv, text: string): MaybePromise<StageResul
   }
   return attempt(
     () =>
-      andThen<object, StageResult>(router.answer(env, value as Payload, marked), (reply) => ({
+      andThen(router.answer(env, value as Payload, marked), ({ status, reply }) => ({
         stage,
-        status: 200,
+        status,
         json: stringifyJson(reply),
       })),
     // `processError` gave extensions that are not JSON.

@@ -1,11 +1,11 @@
 import type { DocumentNode, ExecutionResult, GraphQLSchema } from 'graphql';
-import type { Delivery } from '../enforce/checkResponse';
-import { gateValues, type Decision } from '../enforce/decideRequest';
-import type { ExecutionResponse } from '../enforce/ExecutionResponse';
+import type { Decision } from '../enforce/decideRequest';
+import type { Delivery, ExecutionResponse } from '../enforce/ExecutionResponse';
 import { DocumentPlanner, type DocumentPlan } from '../plan/DocumentPlanner';
 import { compilePolicy } from '../policy/compilePolicy';
 import { readSupergraph } from '../policy/readSupergraph';
 import { UnauthenticatedError, UnauthorizedError } from '../rules/errors';
+import { DEFAULT_WORK } from '../support/Budget';
 import { andThen, attempt, type MaybePromise } from '../support/maybePromise';
 import { getOrCreate, type JsonObject } from '../support/objects';
 import { Refusal } from '../support/Refusal';
@@ -44,7 +44,8 @@ export class DocumentPipeline extends Pipeline {
   constructor(private readonly config: IAuthZConfig) {
     checkPluginConfig(config);
     const ruleTimeoutMs = config.ruleTimeoutMs ?? DEFAULT_RULE_TIMEOUT_MS;
-    super({ ...config, ruleTimeoutMs }, observerFor(config));
+    const limits = { work: config.limits?.work ?? DEFAULT_WORK };
+    super({ ...config, ruleTimeoutMs, limits }, observerFor(config));
     if (config.schema) this.load(config.schema);
   }
 
@@ -66,8 +67,9 @@ export class DocumentPipeline extends Pipeline {
     const subject = subjectOf((contextValue as { user?: unknown } | undefined)?.user);
     const caller = { context: () => contextValue, subject };
     const admit = (): MaybePromise<Execution> => {
-      const planned = planner.plan(document, request.operationName ?? undefined);
-      const decided = this.admit('request', planned.plan, caller, variableValues ?? {});
+      const budget = this.budget();
+      const planned = planner.plan(document, request.operationName ?? undefined, budget);
+      const decided = this.admit('request', planned.plan, caller, variableValues ?? {}, budget);
       return andThen(decided, (decision) => this.execution(request, planned, caller, decision));
     };
     return attempt<Execution | Answer>(
@@ -107,7 +109,7 @@ export class DocumentPipeline extends Pipeline {
     return {
       document: rewritten ?? document,
       variableValues: plan.rewrite?.gates.length
-        ? gateValues(plan, decision, sent ?? {}, this.config.dryRun)
+        ? this.gateValues(plan, decision, sent ?? {})
         : sent,
       finish: decision.needsCheck || plan.rewrite?.addsFields ? finish : undefined,
     };

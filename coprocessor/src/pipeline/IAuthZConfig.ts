@@ -1,6 +1,6 @@
 import { isSchema, type GraphQLSchema } from 'graphql';
 import { z } from 'zod';
-import type { EngineConfig } from '../config';
+import type { EngineConfig, Limits } from '../config';
 import { checkConfig, ENGINE_FIELDS } from '../configShape';
 import { isObject } from '../support/objects';
 
@@ -10,6 +10,7 @@ export interface IAuthZConfig extends EngineConfig {
   directiveName?: string;
   /** Checks the policy against this schema at once, and not only when it is first used. */
   schema?: GraphQLSchema;
+  limits?: Partial<Pick<Limits, 'work'>>;
   /** Gets denials and failures; pino fits. Default: the console, for failures and dry runs. */
   logger?: {
     info(record: object, message: string): void;
@@ -21,6 +22,7 @@ const SHAPE = z.strictObject({
   ...ENGINE_FIELDS,
   directiveName: z.string().min(1).optional(),
   schema: z.custom(isSchema, 'Expected a GraphQLSchema.').optional(),
+  limits: z.strictObject({ work: z.int().positive().optional() }).optional(),
   logger: z
     .custom<IAuthZConfig['logger']>(
       (value) => isObject(value) && [value.info, value.error].every((f) => typeof f === 'function'),

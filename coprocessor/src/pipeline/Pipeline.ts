@@ -1,19 +1,22 @@
 import type { GraphQLError } from 'graphql';
 import type { EngineConfig } from '../config';
-import { checkResponse, unguardedResponse, type Delivery } from '../enforce/checkResponse';
+import { checkResponse, unguardedResponse, type ResponseHost } from '../enforce/checkResponse';
 import { decideRequest, undecided, type Decision, type Pending } from '../enforce/decideRequest';
 import type { DenialCount } from '../enforce/Denials';
-import type { ExecutionResponse } from '../enforce/ExecutionResponse';
+import type { Delivery, ExecutionResponse } from '../enforce/ExecutionResponse';
 import type { RuleHost } from '../enforce/RuleRunner';
 import { wordRejection } from '../enforce/wordError';
-import type { Plan } from '../plan/Plan';
+import { holds } from '../plan/Gates';
+import type { Plan, Reason } from '../plan/Plan';
 import type { Denial } from '../rules/Expression';
+import { Budget } from '../support/Budget';
 import { andThen, attempt, type MaybePromise } from '../support/maybePromise';
-import type { JsonObject } from '../support/objects';
+import { getOrCreate, type JsonObject } from '../support/objects';
 import { decisionRecord, type DecisionRecord } from './decisionRecord';
 
 export interface PipelineSettings extends EngineConfig {
   readonly ruleTimeoutMs: number;
+  readonly limits: { readonly work: number };
 }
 
 /** Hears what is decided, for logs and metrics. */
@@ -51,13 +54,43 @@ export class Pipeline<Settings extends PipelineSettings = PipelineSettings> {
     private readonly observer: Observer,
   ) {}
 
+  /** A request has one budget. Each of its chunks or events gets what the request itself left. */
+  budget(spent = 0): Budget {
+    return new Budget(this.settings.limits.work, spent);
+  }
+
   /** Runs the pre-exec rules. `inputs` are the variables as the client sent them. */
-  admit(stage: string, plan: Plan, caller: Caller, inputs: JsonObject): MaybePromise<Decision> {
+  admit(
+    stage: string,
+    plan: Plan,
+    caller: Caller,
+    inputs: JsonObject,
+    budget: Budget,
+  ): MaybePromise<Decision> {
     const decide = (): MaybePromise<Decision> =>
-      andThen(decideRequest(plan, inputs, this.hostFor(caller)), (decision) =>
+      andThen(decideRequest(plan, inputs, this.hostFor(caller, budget)), (decision) =>
         decision.rejection ? this.deny(plan, caller, decision.rejection, 'request') : decision,
       );
     return this.tolerate(stage, decide, () => undecided(plan, inputs));
+  }
+
+  /** Tells which reasons close gates for a request. A dry run keeps nothing from the client. */
+  closes(decision: Decision): (reason: Reason) => boolean {
+    const known = new Map<Reason, boolean>();
+    return (reason) =>
+      !(reason.kind === 'denied' && this.settings.dryRun) &&
+      getOrCreate(known, reason, () => holds(reason, decision));
+  }
+
+  /** The variables to run the rewrite with: `sent` itself, unless a gate is closed or forged. */
+  gateValues({ rewrite }: Plan, decision: Decision, sent: Readonly<JsonObject>): JsonObject {
+    const closes = this.closes(decision);
+    let variables: JsonObject | undefined;
+    for (const { variable, reasons } of rewrite?.gates ?? []) {
+      if (reasons.some(closes)) (variables ??= { ...sent })[variable] = false;
+      else if (variable in sent) delete (variables ??= { ...sent })[variable];
+    }
+    return variables ?? sent;
   }
 
   /** Runs the post-exec rules on a response, an event or a chunk, and takes out what we added. */
@@ -70,18 +103,23 @@ export class Pipeline<Settings extends PipelineSettings = PipelineSettings> {
     delivery: Delivery,
   ): MaybePromise<ExecutionResponse> {
     const { settings } = this;
-    const check = (): MaybePromise<ExecutionResponse> => {
-      const host = { ...this.hostFor(caller), wording: settings };
-      return andThen(checkResponse(plan, pending, response, host, delivery), (checked) => {
+    const host = (): ResponseHost => ({
+      context: caller.context,
+      timeoutMs: settings.ruleTimeoutMs,
+      budget: this.budget(pending.spent),
+      wording: settings,
+      delivery,
+    });
+    const check = (): MaybePromise<ExecutionResponse> =>
+      andThen(checkResponse(plan, pending, response, host()), (checked) => {
         if (checked.rejection) return this.deny(plan, caller, checked.rejection, 'response');
         for (const denials of checked.denials) this.log(plan, caller, denials, 'response', false);
         return checked.response;
       });
-    };
     if (!settings.dryRun) return check();
     return andThen(
       this.tolerate(stage, check, () => response),
-      () => unguardedResponse(plan, pending, response, delivery),
+      () => unguardedResponse(plan, pending, response, host()),
     );
   }
 
@@ -112,8 +150,8 @@ export class Pipeline<Settings extends PipelineSettings = PipelineSettings> {
     });
   }
 
-  protected hostFor({ context }: Caller): RuleHost {
-    return { context, timeoutMs: this.settings.ruleTimeoutMs };
+  protected hostFor({ context }: Caller, budget: Budget): RuleHost & { budget: Budget } {
+    return { context, timeoutMs: this.settings.ruleTimeoutMs, budget };
   }
 
   private report(stage: string, cause: unknown): void {

@@ -55,7 +55,7 @@ export class PolicyStore {
    * The policy for the schema that a router names or sends, and otherwise the current one. Refuses
    * if there is none: with `missingSdl`, if the router was to send it.
    */
-  select(named: string | undefined, sent: unknown, missingSdl: () => Refusal): LoadedPolicy {
+  select(named: string | undefined, sent?: unknown, missingSdl?: () => Refusal): LoadedPolicy {
     const sdl = this.options.supergraphFromRouter ? sent : undefined;
     const id = named ?? (typeof sdl === 'string' ? sha256(sdl) : undefined);
 
@@ -64,7 +64,7 @@ export class PolicyStore {
     if (id !== undefined && typeof sdl === 'string') return this.loadFromRouter(id, sdl);
     this.events.missed();
     if (id !== undefined && (found = this.find(id))) return found;
-    if (this.options.supergraphFromRouter) throw missingSdl();
+    if (this.options.supergraphFromRouter && missingSdl) throw missingSdl();
     throw new Refusal(
       'AUTHZ_SCHEMA_UNKNOWN',
       `Schema skew: the router runs supergraph ${id?.slice(0, 64)}, but the coprocessor has ` +

@@ -1,14 +1,15 @@
 import { OperationTypeNode } from 'graphql';
 import type { AuthzConfig, Claims, Limits, RequestHeaders } from '../config';
 import { coerceVariables } from '../enforce/coerceVariables';
-import { undecided, type Decision } from '../enforce/decideRequest';
+import { undecided, type Decision, type Pending } from '../enforce/decideRequest';
 import type { ExecutionResponse } from '../enforce/ExecutionResponse';
 import { pickHeaders } from '../identity/headers';
 import type { Identify, RawHeaders, RouterIdentity } from '../identity/Identity';
 import { EXPIRED, expiryOf } from '../identity/JwtVerifier';
-import type { TextPlan, TextPlanner } from '../plan/TextPlanner';
+import { tailoredText, type TextPlan, type TextPlanner } from '../plan/TextPlanner';
 import { UnauthenticatedError } from '../rules/errors';
 import { isUndecided } from '../rules/Expression';
+import type { Budget } from '../support/Budget';
 import { revive } from '../support/losslessJson';
 import { andThen, type MaybePromise } from '../support/maybePromise';
 import type { JsonObject } from '../support/objects';
@@ -40,6 +41,7 @@ export interface StageParts {
 export interface TextOperation extends TextPlan {
   readonly loaded: LoadedPolicy;
   readonly name: string | undefined;
+  readonly budget: Budget;
 }
 
 export interface TextRequest {
@@ -85,8 +87,14 @@ export class StagePipeline extends Pipeline<Settings> {
   }
 
   /** Plans a client's text, and works out the text to run in its place. */
-  rewrite(loaded: LoadedPolicy, text: string, name: string | undefined): TextOperation {
-    return { ...this.parts.planner.plan(loaded.policy, loaded.id, text, name), loaded, name };
+  rewrite(
+    loaded: LoadedPolicy,
+    text: string,
+    name: string | undefined,
+    budget = this.budget(),
+  ): TextOperation {
+    const planned = this.parts.planner.plan(loaded.policy, loaded.id, text, name, budget);
+    return { ...planned, loaded, name, budget };
   }
 
   /** Plans the text that is about to run, which an earlier call may have rewritten. */
@@ -95,13 +103,15 @@ export class StagePipeline extends Pipeline<Settings> {
     text: string,
     name: string | undefined,
   ): { operation: TextOperation; isRewritten: boolean } {
+    const budget = this.budget();
     const { planned, isRewritten } = this.parts.planner.recognise(
       loaded.policy,
       loaded.id,
       text,
       name,
+      budget,
     );
-    return { operation: { ...planned, loaded, name }, isRewritten };
+    return { operation: { ...planned, loaded, name, budget }, isRewritten };
   }
 
   /** Verifies the caller, and runs the pre-exec rules. */
@@ -122,7 +132,7 @@ export class StagePipeline extends Pipeline<Settings> {
         const headers = pickHeaders(request.headers, settings.contextHeaders);
         const caller = callerOf(settings, { claims, headers });
         const inputs = readVariables(plan.variables, request.variables);
-        return andThen(this.admit(stage, plan, caller, inputs), (decision) =>
+        return andThen(this.admit(stage, plan, caller, inputs, operation.budget), (decision) =>
           admitted(caller, decision),
         );
       });
@@ -130,6 +140,13 @@ export class StagePipeline extends Pipeline<Settings> {
       const inputs = pickVariables(plan.variables, request.variables);
       return admitted(callerOf(settings, ANONYMOUS), undecided(plan, inputs));
     });
+  }
+
+  /** The text to run for this one caller, where a router lets it vary. It may be the client's own. */
+  tailor({ operation, decision }: Admission): string {
+    return decision.needsRewrite
+      ? tailoredText(operation, this.closes(decision))
+      : operation.source;
   }
 
   /** Answers the router's own `@policy` names, in a dry run too. */
@@ -140,7 +157,7 @@ export class StagePipeline extends Pipeline<Settings> {
     required: JsonObject,
   ): MaybePromise<JsonObject> {
     const answer = (): MaybePromise<JsonObject> =>
-      answerPolicies(policy, required, this.hostFor(caller));
+      answerPolicies(policy, required, this.hostFor(caller, this.budget()));
     return this.tolerate(stage, answer, () => required);
   }
 
@@ -149,7 +166,7 @@ export class StagePipeline extends Pipeline<Settings> {
     { operation, request, caller, decision, expires }: Admission,
     { isRewritten, withCaller }: { isRewritten: boolean; withCaller?: boolean },
   ): string {
-    const { plan, loaded } = operation;
+    const { plan, loaded, budget } = operation;
     const runsRules = withCaller || decision.verdicts.some(isUndecided);
     const { responseVariables } = plan;
     return writeState({
@@ -159,7 +176,8 @@ export class StagePipeline extends Pipeline<Settings> {
       operationName: operation.name,
       rewritten: isRewritten,
       variables: responseVariables[0] && pickVariables(responseVariables, request.variables),
-      verdicts: encodeVerdicts(plan, decision.verdicts),
+      ...encodeVerdicts(plan, decision.verdicts, this.settings, budget),
+      spent: budget.spent,
       subject: caller.subject,
       claims: runsRules ? caller.claims : undefined,
       headers: runsRules && this.settings.contextHeaders.length > 0 ? caller.headers : undefined,
@@ -189,12 +207,12 @@ export class StagePipeline extends Pipeline<Settings> {
     const caller = this.resume(state, loaded);
     const { plan, rewritten } = this.rewrite(loaded, state.query, state.operationName);
     const inputs = readVariables(plan.responseVariables, state.variables);
-    const readPending = (): Pick<Decision, 'verdicts' | 'variables'> => {
+    const readPending = (): Pending => {
       if (state.expires !== undefined && Date.now() >= Number(revive(state.expires))) {
         throw new UnauthenticatedError(EXPIRED);
       }
       const variables = coerceVariables(plan, plan.responseVariables, inputs);
-      return { verdicts: decodeVerdicts(plan, state.verdicts), variables };
+      return { verdicts: decodeVerdicts(plan, state), variables, spent: state.spent };
     };
     const delivery = { asJson: true, revive: marked ? revive : undefined };
     const finished = andThen(

@@ -13,6 +13,8 @@ export interface DecisionRecord {
   readonly dryRun: boolean;
   /** How many values of this response the rule denied here. */
   readonly count: number;
+  /** Present if the rule was not run, because what it reads could not be fetched. */
+  readonly cause?: 'input failed';
 }
 
 const MAX_NAME_LENGTH = 200;
@@ -31,6 +33,7 @@ export function decisionRecord(
     action: facts.rejected ? 'reject' : plan.onDeny,
     dryRun: facts.dryRun,
     count,
+    ...(denial.inputFailed && { cause: 'input failed' }),
   };
 }
 

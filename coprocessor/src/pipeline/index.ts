@@ -1,11 +1,11 @@
 // All that a host may use of the engine. ESLint holds it to that.
-export { gateValues } from '../enforce/decideRequest';
 export type { ExecutionResponse } from '../enforce/ExecutionResponse';
 export { allHeaders } from '../identity/headers';
 export type { RawHeaders, RouterIdentity } from '../identity/Identity';
+export { canonical } from '../plan/canonical';
 export { parseDocument, type DocumentLimits } from '../plan/parseDocument';
 export { undoRewrite } from '../plan/rewriteText';
-export { UnauthorizedError } from '../rules/errors';
+export { UnauthenticatedError, UnauthorizedError } from '../rules/errors';
 export { DocumentPipeline, type Answer, type Execution } from './DocumentPipeline';
 export type { IAuthZConfig } from './IAuthZConfig';
 export type { Rejection } from './Pipeline';

@@ -1,8 +1,9 @@
-import { getLocation, Source } from 'graphql';
+import type { SourceLocation } from 'graphql';
 import type { ExecutionResponse } from '../enforce/ExecutionResponse';
 import { EVERY_ITEM, pathOf } from '../enforce/paths';
 import { offsetMapper } from '../plan/rewriteText';
-import { getOrCreate, isObject } from '../support/objects';
+import { countBelow } from '../support/countBelow';
+import { isObject } from '../support/objects';
 
 /**
  * Moves error locations in the rewritten text back to the client's text. Subgraphs report places
@@ -15,25 +16,31 @@ export function restoreLocations(
 ): ExecutionResponse {
   if (!response.errors?.some((error) => isObject(error) && error.locations)) return response;
   const toOriginal = offsetMapper(rewritten);
-  const breaks = [...rewritten.matchAll(/\r\n|[\n\r]/g)];
-  const lineStarts = [0, ...breaks.map((match) => match.index + match[0].length)];
-  const source = new Source(original);
-  const moved = new Map<number, unknown>();
+  const [newLines, oldLines] = [lineStarts(rewritten), lineStarts(original)];
 
   const restore = (location: unknown, key: string): unknown => {
     const { line, column } = isObject(location) ? location : ({} as never);
-    const offset = (lineStarts[Number(line) - 1] ?? NaN) + Number(column) - 1;
+    const offset = (newLines[Number(line) - 1] ?? NaN) + Number(column) - 1;
     if (!(offset >= 0) || !rewritten.startsWith(key, offset)) return location;
-    return getOrCreate(moved, offset, () => {
-      const before = toOriginal(offset);
-      return before === undefined ? location : getLocation(source, before);
-    });
+    const before = toOriginal(offset);
+    // We selected the same field once more.
+    if (before === undefined) return [];
+    const index = countBelow(oldLines, before + 1) - 1;
+    return { line: index + 1, column: before - oldLines[index]! + 1 } satisfies SourceLocation;
   };
   const errors = response.errors.map((error) => {
     const key = pathOf(error)?.findLast((at) => typeof at === 'string' && at !== EVERY_ITEM);
     if (!isObject(error) || !Array.isArray(error.locations) || typeof key !== 'string')
       return error;
-    return { ...error, locations: error.locations.map((location) => restore(location, key)) };
+    const locations = error.locations.flatMap((location) => restore(location, key));
+    return locations.length > 0 ? { ...error, locations } : error;
   });
   return { ...response, errors };
+}
+
+function lineStarts(text: string): number[] {
+  const starts = [0];
+  const lineBreak = /\r\n|[\n\r]/g;
+  while (lineBreak.test(text)) starts.push(lineBreak.lastIndex);
+  return starts;
 }

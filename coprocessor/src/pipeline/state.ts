@@ -1,9 +1,12 @@
 import type { Claims, RequestHeaders } from '../config';
+import { STEPS_PER_STACK } from '../enforce/ExecutionResponse';
+import { WordedDenial, wordError, type Wording } from '../enforce/wordError';
 import type { Check, Plan, Verdicts } from '../plan/Plan';
-import { UnauthorizedError } from '../rules/errors';
-import type { Denial, Expression, Verdict } from '../rules/Expression';
+import type { UnauthorizedError } from '../rules/errors';
+import { isOpen, type Denial, type Expression, type Verdict } from '../rules/Expression';
+import type { Budget } from '../support/Budget';
 import { markBigInts, parseJson, stringifyJson } from '../support/losslessJson';
-import { isObject, type JsonObject } from '../support/objects';
+import { getOrCreate, isObject, type JsonObject } from '../support/objects';
 import { Refusal } from '../support/Refusal';
 import type { JsonLimits } from '../support/scanJson';
 import type { LoadedPolicy } from './PolicyStore';
@@ -21,6 +24,10 @@ export interface State {
   /** Only those that a response check reads, as the client sent them. */
   readonly variables?: JsonObject | undefined;
   readonly verdicts: readonly EncodedVerdict[];
+  /** Those that the denials among the verdicts refer to. */
+  readonly errors?: readonly EncodedError[] | undefined;
+  /** How much of the request's budget is gone. */
+  readonly spent: number;
   readonly subject: string | null;
   /** Only if a post-exec rule is left to run. */
   readonly claims?: Claims | undefined;
@@ -33,10 +40,11 @@ export interface State {
 type EncodedVerdict = null | true | 'all' | EncodedNode;
 /** A number is the index of a leaf in the check's guard. */
 type EncodedNode = number | ['and' | 'or', ...EncodedNode[]] | EncodedDenial;
-type EncodedDenial = Pick<Denial, 'coordinate' | 'rule'> & { message: string };
+type EncodedDenial = Pick<Denial, 'coordinate' | 'rule'> & { error: number };
+type EncodedError = { message: string; extensions: JsonObject };
 
 /** Raise it when a release would misread the state that the one before it writes. */
-const STATE_VERSION = 1;
+const STATE_VERSION = 2;
 
 export function policyStamp({ policy }: LoadedPolicy, settings: Settings): string {
   const { onDeny = 'reject', dryRun } = settings;
@@ -72,49 +80,61 @@ export function readState(entry: unknown, limits: JsonLimits, fix: string): Stat
   );
 }
 
-export function encodeVerdicts(plan: Plan, verdicts: Verdicts): EncodedVerdict[] {
-  return Array.from(verdicts, (verdict, id) => {
-    if (typeof verdict !== 'object') return verdict ?? null;
+/** A denial is worded now, while `processError` can still see the class of the rule's own error. */
+export function encodeVerdicts(
+  plan: Plan,
+  verdicts: Verdicts,
+  wording: Wording,
+  budget: Budget,
+): Pick<State, 'verdicts' | 'errors'> {
+  const indexes = new Map<unknown, number>();
+  const errors: EncodedError[] = [];
+  const indexOf = (error: UnauthorizedError): number =>
+    getOrCreate(indexes, error, () => {
+      const { message, extensions } = wordError(error, wording);
+      budget.spend(STEPS_PER_STACK);
+      budget.spendOnText(message.length);
+      return errors.push({ message, extensions }) - 1;
+    });
+  const encode = (node: Expression | Denial, check: Check): EncodedNode => {
+    if (node.kind === 'leaf') return check.guard!.logic.leaves.indexOf(node);
+    if (node.kind === 'denial') {
+      return { coordinate: node.coordinate, rule: node.rule, error: indexOf(node.error) };
+    }
+    return [node.kind, ...node.operands.map((operand) => encode(operand, check))];
+  };
+  const encoded = Array.from(verdicts, (verdict, id): EncodedVerdict => {
+    if (!isOpen(verdict)) return verdict ?? null;
     const check = plan.checks[id]!;
     const isWhole = verdict.kind !== 'denial' && !check.guard?.logic.hasPreRules;
-    return isWhole ? 'all' : encodeNode(verdict, check);
+    return isWhole ? 'all' : encode(verdict, check);
   });
+  return { verdicts: encoded, errors: errors.length > 0 ? errors : undefined };
 }
 
-export function decodeVerdicts(plan: Plan, encoded: readonly EncodedVerdict[]): Verdicts {
-  return encoded.map((verdict, id): Verdict | undefined => {
-    if (verdict === null || verdict === true) return verdict ?? undefined;
-    const check = plan.checks[id]!;
-    return verdict === 'all' ? check.guard!.logic.expression : decodeNode(verdict, check);
-  });
-}
-
-function encodeNode(node: Expression | Denial, check: Check): EncodedNode {
-  if (node.kind === 'leaf') return check.guard!.logic.leaves.indexOf(node);
-  if (node.kind === 'denial') {
-    return { coordinate: node.coordinate, rule: node.rule, message: node.error.message };
-  }
-  return [node.kind, ...node.operands.map((operand) => encodeNode(operand, check))];
-}
-
-function decodeNode(node: EncodedNode, check: Check): Expression | Denial {
-  if (typeof node === 'number') {
-    const leaf = check.guard?.logic.leaves[node];
-    if (leaf) return leaf;
-  } else if (!Array.isArray(node)) {
-    const { coordinate, rule, message } = node;
-    return { kind: 'denial', coordinate, rule, error: errorFor(message, check) };
-  } else if (node.length > 1) {
-    const [kind, ...operands] = node;
-    return { kind, operands: operands.map((operand) => decodeNode(operand, check)) };
-  }
-  throw new Refusal('AUTHZ_STATE_MISSING', 'The state in authz::state does not fit the operation.');
-}
-
-/** The rule's own error object where there is one, so that `processError` sees its class. */
-function errorFor(message: string, { guard }: Check): UnauthorizedError {
-  const declared = guard?.logic.leaves.map(
-    ({ error, negated, rule }) => error ?? rule.shared?.[negated ? 'notError' : 'error'],
+export function decodeVerdicts(plan: Plan, state: State): Verdicts {
+  const errors = state.errors?.map(
+    ({ message, extensions }) => new WordedDenial(message, extensions),
   );
-  return declared?.find((error) => error?.message === message) ?? new UnauthorizedError(message);
+  const decode = (node: EncodedNode, check: Check | undefined): Expression | Denial => {
+    if (typeof node === 'number') return fitting(check?.guard?.logic.leaves[node]);
+    if (!Array.isArray(node)) {
+      const { coordinate, rule } = node;
+      return { kind: 'denial', coordinate, rule, error: fitting(errors?.[node.error]) };
+    }
+    const [kind, ...operands] = node;
+    // An `and` of nothing would pass.
+    fitting(operands[0]);
+    return { kind, operands: operands.map((operand) => decode(operand, check)) };
+  };
+  return state.verdicts.map((verdict, id): Verdict | undefined => {
+    if (verdict === null || verdict === true) return verdict ?? undefined;
+    const check = plan.checks[id];
+    return verdict === 'all' ? fitting(check?.guard).logic.expression : decode(verdict, check);
+  });
+}
+
+function fitting<T>(found: T | undefined): T {
+  if (found !== undefined) return found;
+  throw new Refusal('AUTHZ_STATE_MISSING', 'The state in authz::state does not fit the operation.');
 }

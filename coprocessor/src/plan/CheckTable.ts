@@ -1,20 +1,16 @@
 import { isDeepStrictEqual } from 'node:util';
 import {
   getNamedType,
-  isAbstractType,
-  print,
   type FieldNode,
   type GraphQLArgument,
   type GraphQLCompositeType,
   type GraphQLField,
-  type GraphQLInterfaceType,
-  type GraphQLObjectType,
 } from 'graphql';
+import { concreteTypes, type FieldedType } from '../policy/concreteTypes';
 import type { Policy } from '../policy/Policy';
 import { getOrCreate } from '../support/objects';
+import { canonical } from './canonical';
 import type { Check, FieldCall } from './Plan';
-
-export type FieldedType = GraphQLObjectType | GraphQLInterfaceType;
 
 export interface Checks {
   /** Holds whatever the concrete type turns out to be. */
@@ -25,6 +21,13 @@ export interface Checks {
 
 export const NO_CHECKS: Checks = { named: undefined, byType: new Map() };
 
+interface Arguments {
+  readonly id: number;
+  readonly cost: number;
+}
+
+const NO_ARGUMENTS: Arguments = { id: 0, cost: 1 };
+
 /** Finds the checks for a type or a field, and hands out one object for each distinct check. */
 export class CheckTable {
   readonly all: Check[] = [];
@@ -32,33 +35,52 @@ export class CheckTable {
   work = 0;
   private readonly guardable = new Map<string, boolean>();
   private readonly byKey = new Map<string, Check>();
+  private readonly argumentsByNode = new Map<FieldNode, Arguments>();
+  private readonly argumentsByText = new Map<string, Arguments>();
   private readonly groups = new Map<string, Checks>();
 
   constructor(private readonly policy: Policy) {}
 
   forType(type: GraphQLCompositeType): Checks {
     return getOrCreate(this.groups, type.name, () =>
-      this.group(type, ({ name }) => this.intern(name, '', undefined)),
+      this.group(type, ({ name }) => this.intern(name, NO_ARGUMENTS.id, undefined)),
     );
   }
 
   forField(scope: FieldedType, node: FieldNode): Checks {
     const name = node.name.value;
     if (!this.mayBeGuarded(scope, name)) return NO_CHECKS;
-    const args = node.arguments?.map((arg) => print(arg)).join() ?? '';
-    return getOrCreate(this.groups, `${scope.name}.${name}(${args})`, () =>
+    const args = this.argumentsAt(node);
+    return getOrCreate(this.groups, `${scope.name}.${name}(${args.id})`, () =>
       this.group(scope, (type) => {
         const coordinate = `${type.name}.${name}`;
         const definition = (type as FieldedType).getFields()[name]!;
-        return this.intern(coordinate, args, this.toCall(coordinate, definition, node));
+        return this.intern(
+          coordinate,
+          args.id,
+          this.toCall(coordinate, definition, node, args.cost),
+        );
       }),
     );
+  }
+
+  /** A number stands for the arguments in keys, where their text would be copied for each type. */
+  private argumentsAt(node: FieldNode): Arguments {
+    if (!node.arguments?.length) return NO_ARGUMENTS;
+    return getOrCreate(this.argumentsByNode, node, () => {
+      const text = canonical(node.arguments!);
+      const create = (): Arguments => ({
+        id: this.argumentsByText.size + 1,
+        cost: text.split('"kind":').length,
+      });
+      return getOrCreate(this.argumentsByText, text, create);
+    });
   }
 
   /** Saves going through the implementers again for each set of arguments. */
   private mayBeGuarded(scope: FieldedType, name: string): boolean {
     return getOrCreate(this.guardable, `${scope.name}.${name}`, () =>
-      [scope, ...this.objectTypes(scope)].some((type) => {
+      [scope, ...concreteTypes(this.policy.schema, scope)].some((type) => {
         const coordinate = `${type.name}.${name}`;
         const { args } = type.getFields()[name]!;
         return (
@@ -73,17 +95,13 @@ export class CheckTable {
     return guards.has(`${coordinate}(${name}:)`) || guardedInputTypes.has(getNamedType(type).name);
   }
 
-  private objectTypes(scope: GraphQLCompositeType): readonly GraphQLObjectType[] {
-    return isAbstractType(scope) ? this.policy.schema.getPossibleTypes(scope) : [scope];
-  }
-
   private group(
     scope: GraphQLCompositeType,
     checkOn: (type: GraphQLCompositeType) => Check | undefined,
   ): Checks {
     const named = checkOn(scope);
     const byType = new Map<string, Check>();
-    for (const type of this.objectTypes(scope)) {
+    for (const type of concreteTypes(this.policy.schema, scope)) {
       this.work++;
       const check = checkOn(type);
       if (!check) continue;
@@ -94,7 +112,7 @@ export class CheckTable {
     return named || byType.size > 0 ? { named, byType } : NO_CHECKS;
   }
 
-  private intern(coordinate: string, args: string, call: FieldCall | undefined): Check | undefined {
+  private intern(coordinate: string, args: number, call: FieldCall | undefined): Check | undefined {
     const guard = this.policy.guards.get(coordinate);
     if (!guard && !call?.hasGuardedInputs) return undefined;
     return getOrCreate(this.byKey, `${coordinate}(${args})`, () => {
@@ -108,6 +126,7 @@ export class CheckTable {
     coordinate: string,
     definition: GraphQLField<unknown, unknown>,
     node: FieldNode,
+    cost: number,
   ): FieldCall | undefined {
     if (definition.args.length === 0) return undefined;
     const hasGuardedInputs = definition.args.some(
@@ -115,7 +134,7 @@ export class CheckTable {
         node.arguments?.some(({ name }) => name.value === arg.name) &&
         this.isGuarded(coordinate, arg),
     );
-    return { coordinate, definition, node, hasGuardedInputs };
+    return { coordinate, definition, node, hasGuardedInputs, cost };
   }
 
   /** An implementer may add rules, arguments or defaults to what its interface has. */

@@ -1,25 +1,28 @@
-import { print, type DocumentNode } from 'graphql';
+import type { DocumentNode } from 'graphql';
 import { LRUCache } from 'lru-cache';
-import { chooseOperation } from './chooseOperation';
+import { canonical } from './canonical';
+import { assertMergeable, chooseOperation } from './chooseOperation';
+import { listChanges } from './listChanges';
 import type { OnDeny, Plan } from './Plan';
 import { planOperation } from './planOperation';
 import { rewriteDocument } from './rewriteDocument';
 import { estimateBytes } from './TextPlanner';
 import type { Policy } from '../policy/Policy';
+import type { Budget } from '../support/Budget';
 import { getOrCreate } from '../support/objects';
 
 const CACHE_BYTES = 48 * 1024 * 1024;
 /** Parsing is the server's to limit. These bound the plan. */
 const LIMITS = { depth: 500, tokens: 15_000 };
-/** Of printed GraphQL, on the low side. */
-const CHARACTERS_PER_TOKEN = 5;
+/** Of a syntax tree as JSON, on the low side. */
+const CHARACTERS_PER_TOKEN = 30;
 
 export interface DocumentPlan {
   readonly plan: Plan;
   readonly rewritten: DocumentNode | undefined;
 }
 
-/** Plans parsed documents. Servers reuse them, so most are found by identity and never printed. */
+/** Plans parsed documents. Servers reuse them, so most are found by identity. */
 export class DocumentPlanner {
   private readonly byIdentity = new WeakMap<DocumentNode, Map<string | undefined, DocumentPlan>>();
   private readonly byText = new LRUCache<string, DocumentPlan>({
@@ -32,18 +35,20 @@ export class DocumentPlanner {
     private readonly onDeny: OnDeny = 'reject',
   ) {}
 
-  plan(document: DocumentNode, operationName: string | undefined): DocumentPlan {
+  plan(document: DocumentNode, operationName: string | undefined, budget: Budget): DocumentPlan {
     const known = this.byIdentity.get(document)?.get(operationName);
     if (known) return known;
 
-    const text = print(document);
+    const text = canonical(document);
     // The source is part of the key because errors carry the planned document's locations.
-    const key = JSON.stringify([operationName, text, document.loc?.source.body]);
+    const key = `${JSON.stringify([operationName, document.loc?.source.body])}${text}`;
     const planned = getOrCreate<string, DocumentPlan>(this.byText, key, () => {
       const operation = chooseOperation(this.policy.schema, document, operationName, 'executor');
       const options = { onDeny: this.onDeny, ...LIMITS };
-      const plan = planOperation(this.policy, operation, () => text, options);
-      return { plan, rewritten: plan.rewrite && rewriteDocument(operation, plan.rewrite) };
+      const plan = planOperation(this.policy, operation, () => text, options, budget);
+      assertMergeable(plan, budget);
+      const changes = plan.rewrite && listChanges(operation, plan.rewrite);
+      return { plan, rewritten: changes && rewriteDocument(operation, changes) };
     });
     getOrCreate(this.byIdentity, document, () => new Map()).set(operationName, planned);
     return planned;

@@ -15,6 +15,7 @@ import type {
 } from 'graphql';
 import type { Guard, Policy, RuleInput } from '../policy/Policy';
 import type { Denial, Verdict } from '../rules/Expression';
+import type { Positions } from './Positions';
 
 export type OnDeny = 'reject' | 'mask' | 'filter';
 
@@ -40,11 +41,9 @@ export interface Plan {
   /** Indexed by `id`. */
   readonly checks: readonly Check[];
   readonly watch: Watch;
-  /** Response keys that may hold something other than the plain field of that name. */
-  readonly untrustedKeys: ReadonlySet<string>;
-  readonly hasAliases: boolean;
+  readonly positions: Positions;
   readonly rewrite: Rewrite | undefined;
-  /** The number of sites and checks, as a measure of memory. */
+  /** The number of sites, checks and additions, as a measure of memory. */
   readonly size: number;
 }
 
@@ -68,6 +67,8 @@ export interface FieldCall {
   readonly definition: GraphQLField<unknown, unknown>;
   readonly node: FieldNode;
   readonly hasGuardedInputs: boolean;
+  /** What it costs to read its arguments, in steps of the budget. */
+  readonly cost: number;
 }
 
 /** By check id. A check beneath a skipped or denied field has none. */
@@ -100,6 +101,7 @@ export interface FieldSite extends SiteBase {
   readonly kind: 'field';
   readonly node: FieldNode;
   readonly key: string;
+  readonly scope: GraphQLCompositeType;
   readonly definition: GraphQLField<unknown, unknown> | undefined;
   /** By the parent's concrete type. Leaves out what `named` settles. */
   readonly fieldChecks: ReadonlyMap<string, Check>;
@@ -126,6 +128,10 @@ export interface Watch {
   readonly nodes: ReadonlySet<SelectionNode>;
   /** Fields whose objects have to be entered. */
   readonly entered: ReadonlySet<FieldNode>;
+  /** An executor that overlooks a condition could return guarded data that no check names. */
+  readonly hasSuspects: boolean;
+  /** An object may have a guarded type that clients cannot see, so each has to name its type. */
+  readonly hasVeiledTypes: boolean;
 }
 
 /** Changes to the client's document. They depend on the schema and the document alone. */
@@ -133,36 +139,47 @@ export interface Rewrite {
   /** Begins every name of ours, and occurs nowhere in the client's document. */
   readonly prefix: string;
   readonly addsFields: boolean;
-  /** Whether a response check is impossible on the client's own text. */
-  readonly required: boolean;
-  readonly addsTypename: boolean;
-  readonly typenameKey: string;
-  readonly inputKeys: ReadonlyMap<RuleInput, string>;
-  readonly addedByAlias: ReadonlyMap<string, AddedField>;
   readonly gates: readonly Gate[];
+  /** The client's selections that have a gate. It takes the place of their own `@include`. */
   readonly gateByNode: ReadonlyMap<SelectionNode, Gate>;
-  /** Selections to add at the end of a selection set, as source. */
-  readonly appended: ReadonlyMap<SelectionSetNode, ReadonlySet<string>>;
-  /** Fragment definitions to add, as source. */
-  readonly fragments: readonly string[];
-  /** `@defer` and `@stream` to replace or, with `null`, to drop. */
-  readonly directives: ReadonlyMap<DirectiveNode, DirectiveNode | null>;
-  readonly unusedVariables: ReadonlySet<VariableDefinitionNode>;
+  /** For what can be denied up front: when it, or all that is in it, is kept from running. */
+  readonly stoppedIf: ReadonlyMap<SelectionNode, Reason>;
+  /** What to add at the end of a selection set. */
+  readonly appended: ReadonlyMap<SelectionSetNode, Appended>;
+  /** `@defer` and `@stream` to put behind a gate or, with `null`, to drop. */
+  readonly streams: ReadonlyMap<DirectiveNode, Gate | null>;
 }
 
-/** A rule's input, fetched under one of our aliases. */
-export interface AddedField {
-  /** The object type that it is selected on. */
-  readonly type: string;
+export interface Appended {
+  /** The type that the selection set is written on. */
+  readonly type: GraphQLCompositeType;
+  readonly additions: readonly Addition[];
+}
+
+/** A field that we select: a rule's input, or `__typename`. */
+export interface Addition {
+  /** The type that it is selected on. */
+  readonly holder: GraphQLCompositeType;
   readonly input: RuleInput;
-  /** What to say if its failure takes the object along. */
-  readonly denial: Denial;
+  /** Its name, or an alias of ours if the client uses that key for something else. */
+  readonly key: string;
+  readonly gate: Gate | undefined;
+  /** What to say if its failure takes the object along. `__typename` has none. */
+  readonly denial: Denial | undefined;
 }
 
-/** A Boolean variable of ours. It is true by default, and the request stage may set it false. */
+/** A Boolean variable of ours, for `@include` or `@defer`. Any of its reasons makes it false. */
 export interface Gate {
   readonly variable: string;
-  /** Whether it keeps a field that the client asked for from being fetched. */
-  readonly hidesField: boolean;
-  readonly isClosed: (verdicts: Verdicts) => boolean;
+  readonly reasons: readonly Reason[];
 }
+
+export type Reason =
+  /** In each scope that is reached, one of the checks denied up front. */
+  | { readonly kind: 'denied'; readonly scopes: ReadonlyArray<readonly Check[]> }
+  /** None of the checks has a rule left to run, so their inputs are of no use. */
+  | { readonly kind: 'settled'; readonly checks: readonly Check[] }
+  /** The client's own condition, which the gate stands in for, is not met. */
+  | { readonly kind: 'skipped'; readonly condition: Condition }
+  /** The response will be checked, so it has to arrive whole. */
+  | { readonly kind: 'checked' };

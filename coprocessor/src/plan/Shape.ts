@@ -4,28 +4,16 @@ import {
   isListType,
   isNonNullType,
   isObjectType,
-  type GraphQLNamedType,
-  type GraphQLObjectType,
+  type GraphQLCompositeType,
   type GraphQLOutputType,
 } from 'graphql';
-import { getOrCreate, getField, isObject, type JsonObject } from '../support/objects';
-import { Refusal } from '../support/Refusal';
-import { childrenOf, fieldSites, groupByKey, isIncluded } from './fieldSites';
+import { isConcrete, type FieldedType } from '../policy/concreteTypes';
+import type { Budget } from '../support/Budget';
+import { getField, getOrCreate, type JsonObject } from '../support/objects';
+import { childrenOf, fieldSitesWithin, groupByKey, isIncluded } from './fieldSites';
 import type { Check, FieldSite, Plan, Selection } from './Plan';
+import type { Position } from './Positions';
 import { matches } from './readSelections';
-
-/** What the response holds for an object of one concrete type at one place in the operation. */
-export interface Shape {
-  readonly check: Check | undefined;
-  readonly selections: readonly Selection[];
-  /** Every response key, in the order of the spec's CollectFields. */
-  readonly keys: readonly string[];
-  /** The keys of ours that such an object may have. */
-  readonly addedKeys: readonly string[];
-  /** The fields with a check on or beneath them. */
-  readonly watched: readonly FieldShape[];
-  readonly watchedByKey: ReadonlyMap<string, FieldShape>;
-}
 
 /** The shapes of one plan for one set of `@skip` and `@include` values. */
 interface ShapeTree {
@@ -38,134 +26,173 @@ interface ShapeTree {
 
 const trees = new WeakMap<Plan, ShapeTree>();
 
+const STEPS_PER_SHAPE = 40;
+const STEPS_PER_FIELD = 20;
+const NO_KEYS: readonly string[] = [];
+
 /**
  * Shapes are built as data reaches them, since merged fragments can unfold to exponentially many.
  * They are kept for the next request while they stay about as small as the plan.
  */
-export function rootShape(plan: Plan, variables: Readonly<JsonObject>): Shape {
+export function rootShape(plan: Plan, variables: Readonly<JsonObject>, budget: Budget): Shape {
   let tree = trees.get(plan);
   if (!tree || plan.conditionVariables.some((name) => tree!.conditions[name] !== variables[name])) {
     const entries = plan.conditionVariables.map((name) => [name, variables[name]]);
     tree = { plan, conditions: Object.fromEntries(entries) as JsonObject, size: 0 };
     trees.set(plan, tree);
   }
-  const type = plan.root.scope as GraphQLObjectType;
-  return (tree.root ??= buildShape(tree, [plan.root], type, plan.rootCheck));
+  const { root, rootCheck } = plan;
+  const checks = rootCheck ? [rootCheck] : [];
+  return (tree.root ??= new Shape(tree, [root], root.scope as FieldedType, checks, budget));
 }
 
-function buildShape(
-  tree: ShapeTree,
-  selections: readonly Selection[],
-  type: GraphQLObjectType,
-  check: Check | undefined,
-): Shape {
-  const { plan } = tree;
-  const sites = fieldSites(
-    selections,
-    (site) =>
-      isIncluded(site, tree.conditions) &&
-      (site.kind === 'field' || matches(plan.policy.schema, site.child.scope, type)),
-  );
-  tree.size += sites.length + 1;
-  if (tree.size > 4 * plan.size + 16 && trees.get(plan) === tree) trees.delete(plan);
+/**
+ * What the client selected of an object at one place in the response. With no `type`, it is what
+ * the client may have selected there, on an object of any type.
+ */
+export class Shape {
+  readonly position: Position;
+  /** By response key, in the order of the spec's CollectFields. */
+  readonly fields = new Map<string, FieldShape>();
+  readonly keys: readonly string[];
+  /** The fields with a check on or beneath them. */
+  readonly watched: readonly FieldShape[];
+  /** Those, and the fields whose objects are pruned. */
+  readonly changeable: readonly FieldShape[];
 
-  const groups = groupByKey(sites);
-  const watched = [...groups]
-    .filter(([, group]) => group.some(({ node }) => plan.watch.nodes.has(node)))
-    .map(([key, group]) => new FieldShape(tree, type, key, group));
-  const watchedByKey = new Map(watched.map((field) => [field.key, field]));
-  const addedKeys = [...(plan.rewrite?.addedByAlias ?? [])]
-    .filter(([, added]) => added.type === type.name)
-    .map(([alias]) => alias);
-  if (plan.rewrite?.addsTypename) addedKeys.push(plan.rewrite.typenameKey);
-  return { check, selections, keys: [...groups.keys()], addedKeys, watched, watchedByKey };
+  constructor(
+    tree: ShapeTree,
+    readonly selections: readonly Selection[],
+    readonly type: FieldedType | undefined,
+    /** On the object itself. With a `type`, there is at most one. */
+    readonly checks: readonly Check[],
+    budget: Budget,
+  ) {
+    const { plan } = tree;
+    const sites = fieldSitesWithin(
+      budget,
+      selections,
+      (site) =>
+        isIncluded(site, tree.conditions) &&
+        (site.kind === 'field' || !type || matches(plan.policy.schema, site.child.scope, type)),
+    );
+    const groups = groupByKey(sites);
+    budget.spend(STEPS_PER_SHAPE + STEPS_PER_FIELD * groups.size);
+    tree.size += sites.length + checks.length + 1;
+    if (tree.size > 4 * plan.size + 16 && trees.get(plan) === tree) trees.delete(plan);
+
+    for (const [key, group] of groups) {
+      this.fields.set(key, new FieldShape(tree, type, key, group, budget));
+    }
+    const all = [...this.fields.values()];
+    this.position = plan.positions.of(selections[0]!.node);
+    this.keys = [...groups.keys()];
+    this.watched = all.filter(({ isWatched }) => isWatched);
+    this.changeable = all.filter(({ isWatched, isPruned }) => isWatched || isPruned);
+  }
 }
 
-/** All the selections of one response key on one concrete type. */
+/** All the selections of one response key in one shape. */
 export class FieldShape {
   readonly name: string;
-  readonly coordinate: string;
   readonly takesArguments: boolean;
   readonly upFront: readonly Check[];
-  readonly check: Check | undefined;
+  /** On the field. If its parent's type is known, there is at most one. */
+  readonly checks: readonly Check[];
   readonly selections: readonly Selection[];
-  /** Whether its objects hold checks or added fields. */
-  readonly entered: boolean;
+  readonly isWatched: boolean;
+  /** Whether its objects hold checks. */
+  readonly isEntered: boolean;
+  readonly isPruned: boolean;
   /** For the field's value and then for each level of list items. */
   readonly nonNull: readonly boolean[];
   readonly listDepth: number;
-  private readonly type: GraphQLNamedType;
-  private readonly shapes = new Map<string, Shape>();
-  private onlyShape: Shape | undefined;
+  /** Absent if it depends on the type of the parent, and that is not known. */
+  private readonly type: GraphQLCompositeType | undefined;
+  private readonly typenameKeys: readonly string[];
+  private readonly isConcrete: boolean;
+  private byTypename: Map<string, Shape> | undefined;
+  private general: Shape | undefined;
 
   constructor(
     private readonly tree: ShapeTree,
-    parent: GraphQLObjectType,
+    readonly parent: FieldedType | undefined,
     readonly key: string,
-    private readonly sites: readonly FieldSite[],
+    readonly sites: readonly FieldSite[],
+    budget: Budget,
   ) {
+    const { watch, positions, policy } = tree.plan;
     this.name = sites[0]!.node.name.value;
-    this.coordinate = `${parent.name}.${this.name}`;
-    const { type, args } = parent.getFields()[this.name]!;
-    this.takesArguments = args.length > 0;
-    this.type = getNamedType(type);
-    this.nonNull = nullability(type);
+    const definition =
+      sites[0]!.definition && (parent?.getFields()[this.name] ?? sites[0]!.definition);
+    this.takesArguments = Boolean(definition?.args.length);
+    this.nonNull = nullability(definition?.type);
     this.listDepth = this.nonNull.length - 1;
     this.upFront = [...new Set(sites.flatMap(({ named }) => named))];
-    this.check = firstCheck(sites, 'fieldChecks', parent.name);
+    this.checks = checksIn(sites, 'fieldChecks', parent, budget);
     this.selections = childrenOf(sites);
-    this.entered = sites.some(({ node }) => tree.plan.watch.entered.has(node));
+    this.isWatched = sites.some(({ node }) => watch.nodes.has(node));
+    this.isEntered = sites.some(({ node }) => watch.entered.has(node));
+
+    const position = this.selections[0] && positions.of(this.selections[0].node);
+    this.isPruned = Boolean(position?.isPruned);
+    this.typenameKeys = position?.inputKeys.get('__typename') ?? NO_KEYS;
+    this.type = position && parent && (getNamedType(definition!.type) as GraphQLCompositeType);
+    this.isConcrete = this.type !== undefined && isConcrete(policy.schema, this.type);
   }
 
-  /** The shape of one of this field's objects. Refuses if its type cannot be told. */
-  shapeOf(object: JsonObject): Shape {
-    if (this.onlyShape) return this.onlyShape;
-    if (isObjectType(this.type)) return (this.onlyShape = this.build(this.type));
-
-    const { rewrite, untrustedKeys, policy } = this.tree.plan;
-    const typename =
-      (rewrite && getField(object, rewrite.typenameKey)) ??
-      (untrustedKeys.has('__typename') ? undefined : getField(object, '__typename'));
-    if (typeof typename !== 'string') throw this.unreadable('an object with no __typename');
-    return getOrCreate(this.shapes, typename, () => {
-      const type = policy.schema.getType(typename);
-      if (isObjectType(type) && isAbstractType(this.type)) {
-        if (policy.schema.isSubType(this.type, type)) return this.build(type);
-      }
-      throw this.unreadable(`an unknown __typename, ${JSON.stringify(typename.slice(0, 80))}`);
-    });
+  /** The shape of one of this field's objects, as narrow as the object lets it be. */
+  shapeOf(object: JsonObject, budget: Budget): Shape {
+    const typename = this.isConcrete ? undefined : this.typenameOf(object);
+    if (typename === undefined) return this.anyShape(budget);
+    let shape = this.byTypename?.get(typename);
+    if (shape) return shape;
+    const { schema } = this.tree.plan.policy;
+    const type = schema.getType(typename);
+    if (!isObjectType(type) || !isAbstractType(this.type) || !schema.isSubType(this.type, type)) {
+      return this.anyShape(budget);
+    }
+    shape = this.build(type, budget);
+    return getOrCreate((this.byTypename ??= new Map<string, Shape>()), typename, () => shape);
   }
 
-  asObject(value: unknown): JsonObject {
-    if (!isObject(value)) throw this.unreadable('something other than an object');
-    return value;
+  /** The shape of an object that is not there to be looked at. */
+  anyShape(budget: Budget): Shape {
+    const type = this.isConcrete ? (this.type as FieldedType) : undefined;
+    return (this.general ??= this.build(type, budget));
   }
 
-  asList(value: unknown): readonly unknown[] {
-    if (!Array.isArray(value)) throw this.unreadable('something other than a list');
-    return value;
+  typenameOf(object: JsonObject): string | undefined {
+    for (const key of this.typenameKeys) {
+      const typename = getField(object, key);
+      if (typeof typename === 'string') return typename;
+    }
+    return undefined;
   }
 
-  private unreadable(found: string): Refusal {
-    const message = `The response cannot be checked: ${this.coordinate} holds ${found}.`;
-    return new Refusal('AUTHZ_RESPONSE_UNREADABLE', message);
-  }
-
-  private build(type: GraphQLObjectType): Shape {
-    const check = firstCheck(this.sites, 'objectChecks', type.name);
-    return buildShape(this.tree, this.selections, type, check);
+  private build(type: FieldedType | undefined, budget: Budget): Shape {
+    const checks = checksIn(this.sites, 'objectChecks', type, budget);
+    return new Shape(this.tree, this.selections, type, checks, budget);
   }
 }
 
-function firstCheck(
+function checksIn(
   sites: readonly FieldSite[],
   kind: 'fieldChecks' | 'objectChecks',
-  typeName: string,
-): Check | undefined {
-  return sites.find((site) => site[kind].has(typeName))?.[kind].get(typeName);
+  type: FieldedType | undefined,
+  budget: Budget,
+): Check[] {
+  budget.spend(sites.length);
+  if (type) {
+    const check = sites.find((site) => site[kind].has(type.name))?.[kind].get(type.name);
+    return check ? [check] : [];
+  }
+  const checks = [...new Set(sites.map((site) => site[kind]))].flatMap((map) => [...map.values()]);
+  budget.spend(checks.length);
+  return checks;
 }
 
-function nullability(type: GraphQLOutputType): boolean[] {
+function nullability(type: GraphQLOutputType | undefined): boolean[] {
   const inner = isNonNullType(type) ? type.ofType : type;
   return [inner !== type, ...(isListType(inner) ? nullability(inner.ofType) : [])];
 }

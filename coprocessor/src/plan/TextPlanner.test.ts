@@ -3,6 +3,7 @@ import { deny, postExecRule } from 'supergraph-authz';
 import { supergraphOf } from '../__tests__/supergraphOf';
 import { compilePolicy } from '../policy/compilePolicy';
 import { readSupergraph } from '../policy/readSupergraph';
+import { Budget, DEFAULT_WORK } from '../support/Budget';
 import { undoRewrite } from './rewriteText';
 import { TextPlanner } from './TextPlanner';
 
@@ -11,14 +12,14 @@ const sdl = supergraphOf(`
   type Query { tree: Tree }`);
 const Reads = postExecRule({ selectionSet: '{ id }' })(() => true);
 const policy = compilePolicy(readSupergraph(sdl), { rules: { Reads, deny } });
-const planner = () =>
-  new TextPlanner({
-    onDeny: 'mask',
-    tokens: 15_000,
-    depth: 500,
-    cacheBytes: 1e7,
-    requestBytes: 4e6,
-  });
+function planner() {
+  const limits = { tokens: 15_000, depth: 500, cacheBytes: 1e7, requestBytes: 4e6 };
+  const texts = new TextPlanner({ onDeny: 'mask', ...limits });
+  return {
+    plan: (given: typeof policy, id: string, source: string, name?: string) =>
+      texts.plan(given, id, source, name, new Budget(DEFAULT_WORK)),
+  };
+}
 
 /** Each fragment spreads the next one twice, so that the operation unfolds to 2^levels fields. */
 function doubling(levels: number) {

@@ -1,9 +1,11 @@
 import { LRUCache } from 'lru-cache';
 import type { Policy } from '../policy/Policy';
+import type { Budget } from '../support/Budget';
 import { Refusal } from '../support/Refusal';
+import { listChanges } from './listChanges';
 import { chooseOperation } from './chooseOperation';
 import { parseDocument, type DocumentLimits } from './parseDocument';
-import type { OnDeny, Plan } from './Plan';
+import type { OnDeny, Plan, Reason } from './Plan';
 import { planOperation } from './planOperation';
 import { isolateOperation, rewriteText, undoRewrite } from './rewriteText';
 
@@ -11,6 +13,8 @@ export interface TextPlan {
   readonly plan: Plan;
   /** The client's text. */
   readonly source: string;
+  /** The same with other operations blanked out, if it is rewritten. */
+  readonly isolated: string;
   /** The text to run in its place, if it has to change. */
   readonly rewritten: string | undefined;
   readonly bytes: number;
@@ -21,6 +25,9 @@ export interface TextPlannerOptions extends DocumentLimits {
   readonly cacheBytes: number;
   readonly requestBytes: number;
 }
+
+/** Parsing, validating and planning. It matters for a batch, whose entries share one budget. */
+const STEPS_PER_TOKEN = 20;
 
 /** Plans operations that arrive as text, and remembers the most recent within a byte budget. */
 export class TextPlanner {
@@ -38,11 +45,19 @@ export class TextPlanner {
   }
 
   /** `policyId` must tell `policy` from every other that this planner is given. */
-  plan(policy: Policy, policyId: string, source: string, operationName?: string): TextPlan {
-    const key = `${policyId}${operationName === undefined ? '' : JSON.stringify(operationName)} ${source}`;
-    let planned = this.cache.get(key);
+  plan(
+    policy: Policy,
+    policyId: string,
+    source: string,
+    operationName: string | undefined,
+    budget: Budget,
+  ): TextPlan {
+    const head = `${policyId}${operationName === undefined ? '' : JSON.stringify(operationName)} `;
+    let planned = this.cache.get(head + source);
     if (planned?.plan.policy !== policy) {
-      planned = this.create(policy, source, operationName);
+      // A slice keeps all of the string that it was cut from alive, so the cache gets a copy.
+      const key = structuredClone(head + source);
+      planned = this.create(policy, key.slice(head.length), operationName, budget);
       this.cache.set(key, planned);
     }
     return planned;
@@ -53,11 +68,12 @@ export class TextPlanner {
     policy: Policy,
     policyId: string,
     text: string,
-    operationName?: string,
+    operationName: string | undefined,
+    budget: Budget,
   ): { planned: TextPlan; isRewritten: boolean } {
     this.limitLength(text);
     const source = undoRewrite(text);
-    const planned = this.plan(policy, policyId, source ?? text, operationName);
+    const planned = this.plan(policy, policyId, source ?? text, operationName, budget);
     if (source !== undefined && planned.rewritten !== text) {
       throw new Refusal(
         'AUTHZ_REWRITE_NEEDED',
@@ -75,17 +91,46 @@ export class TextPlanner {
     throw new Refusal('AUTHZ_LIMIT_EXCEEDED', message);
   }
 
-  private create(policy: Policy, source: string, operationName: string | undefined): TextPlan {
+  private create(
+    policy: Policy,
+    source: string,
+    operationName: string | undefined,
+    budget: Budget,
+  ): TextPlan {
     this.limitLength(source);
     const { document, tokens } = parseDocument(source, this.options);
     const operation = chooseOperation(policy.schema, document, operationName, 'router');
     const hasOthers = operation.document.definitions.length < document.definitions.length;
-    const own = (): string => (hasOthers ? isolateOperation(source, operation) : source);
-    const plan = planOperation(policy, operation, own, this.options);
-    const rewritten = plan.rewrite && rewriteText(own(), operation, plan.rewrite);
-    const characters = source.length + (rewritten?.length ?? 0);
-    return { plan, source, rewritten, bytes: estimateBytes(plan, tokens) + 2 * characters };
+    budget.spend(STEPS_PER_TOKEN * tokens);
+    const own = hasOthers ? isolateOperation(source, operation) : source;
+    const plan = planOperation(policy, operation, () => own, this.options, budget);
+    const { rewrite } = plan;
+    const isolated = rewrite ? own : source;
+    const rewritten =
+      rewrite &&
+      rewriteText(isolated, operation, listChanges(operation, rewrite), { trailer: true });
+    // Strings with escapes are kept a second time, as their values.
+    const characters = 2 * source.length + (rewritten?.length ?? 0);
+    return {
+      plan,
+      source,
+      isolated,
+      rewritten,
+      bytes: estimateBytes(plan, tokens) + 2 * characters,
+    };
   }
+}
+
+/** The rewrite for one caller, for whom it is known which reasons hold. It has no variable of ours. */
+export function tailoredText(
+  { plan, isolated }: TextPlan,
+  holds: (reason: Reason) => boolean,
+): string {
+  const { operation, rewrite } = plan;
+  if (!rewrite) return isolated;
+  return rewriteText(isolated, operation, listChanges(operation, rewrite, holds), {
+    trailer: false,
+  });
 }
 
 /** The heap that a plan holds with its syntax tree and cached shapes, on the high side. */

@@ -2,11 +2,14 @@ import {
   GraphQLError,
   Kind,
   KnownTypeNamesRule,
+  LoneAnonymousOperationRule,
   NoFragmentCyclesRule,
   NoUnusedFragmentsRule,
   NoUnusedVariablesRule,
   OverlappingFieldsCanBeMergedRule,
   specifiedRules,
+  UniqueFragmentNamesRule,
+  UniqueOperationNamesRule,
   validate,
   type ASTVisitor,
   type DocumentNode,
@@ -17,18 +20,22 @@ import {
   type ValidationContext,
   type ValidationRule,
 } from 'graphql';
+import type { Budget } from '../support/Budget';
 import { Refusal } from '../support/Refusal';
-import type { Operation } from './Plan';
+import type { Operation, Plan } from './Plan';
 
-/** The introspection rule takes exponential time on nested fragments, and guards nothing of ours. */
+/**
+ * The introspection rule takes exponential time on nested fragments, and guards nothing of ours.
+ * The rule for merging fields takes quadratic time; see `assertMergeable`.
+ */
 const BOUNDED_RULES = specifiedRules
   .filter(({ name }) => name !== 'MaxIntrospectionDepthRule')
+  .filter((rule) => rule !== OverlappingFieldsCanBeMergedRule)
   .map((rule) => (rule === KnownTypeNamesRule ? KnownTypesRule : rule));
 
 const RULES = {
-  /** The router checks that fields can merge before it asks for a verdict; the rule is quadratic. */
-  router: BOUNDED_RULES.filter((rule) => rule !== OverlappingFieldsCanBeMergedRule),
-  /** `execute` validates nothing, and would run conflicting fields as one. It ignores leftovers. */
+  router: BOUNDED_RULES,
+  /** `execute` ignores leftovers. */
   executor: BOUNDED_RULES.filter(
     (rule) => rule !== NoUnusedFragmentsRule && rule !== NoUnusedVariablesRule,
   ),
@@ -36,8 +43,15 @@ const RULES = {
 
 export type Executor = keyof typeof RULES;
 
-/** Some rules follow every fragment from every operation. */
-const MAX_OPERATIONS_TIMES_FRAGMENTS = 10_000;
+/** Where a name has two meanings, an executor may run another than the one that was checked. */
+const NAMING_RULES = [
+  UniqueOperationNamesRule,
+  UniqueFragmentNamesRule,
+  LoneAnonymousOperationRule,
+];
+
+/** Some rules follow every fragment from every operation. With more, only the chosen is validated. */
+const MAX_OPERATIONS_WITH_FRAGMENTS = 20;
 
 /** Picks the operation that will run and validates it. Throws a `Refusal` with graphql-js's words. */
 export function chooseOperation(
@@ -60,12 +74,20 @@ export function chooseOperation(
     kind: Kind.DOCUMENT,
     definitions: [definition, ...fragments.values()],
   };
-  const whole = operations.length * allFragments.length <= MAX_OPERATIONS_TIMES_FRAGMENTS;
+  const whole = operations.length <= MAX_OPERATIONS_WITH_FRAGMENTS || allFragments.length === 0;
+  if (!whole) assertValid(schema, document, NAMING_RULES);
   // Cycles come first: other rules may not end on them.
   if (allFragments.length > 0)
     assertValid(schema, whole ? document : chosen, [NoFragmentCyclesRule]);
   assertValid(schema, whole ? document : chosen, RULES[executor]);
   return { document: chosen, definition, fragments };
+}
+
+/** A router checks this before it asks for a verdict. `execute` would run conflicting fields as one. */
+export function assertMergeable({ policy, operation, positions }: Plan, budget: Budget): void {
+  if (!positions.mayConflict) return;
+  budget.spend(positions.pairs);
+  assertValid(policy.schema, operation.document, [OverlappingFieldsCanBeMergedRule]);
 }
 
 function pick(

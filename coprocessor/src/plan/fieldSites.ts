@@ -1,4 +1,8 @@
+import type { Budget } from '../support/Budget';
 import type { FieldSite, Selection, Site } from './Plan';
+
+/** With what is then built for it. */
+const STEPS_PER_SITE = 8;
 
 /** The fields that selections put on one object, through fragments and in document order. */
 export function fieldSites(
@@ -18,6 +22,18 @@ export function fieldSites(
   };
   selections.forEach(collect);
   return found;
+}
+
+/** `fieldSites`, where one selection can be gone through again for each place that spreads it. */
+export function fieldSitesWithin(
+  budget: Budget,
+  selections: readonly Selection[],
+  follows: (site: Site) => boolean = () => true,
+): FieldSite[] {
+  return fieldSites(selections, (site) => {
+    budget.spend(STEPS_PER_SITE);
+    return follows(site);
+  });
 }
 
 export function childrenOf(sites: readonly FieldSite[]): Selection[] {

@@ -1,41 +1,114 @@
-import { Kind, type FieldNode, type SelectionNode, type SelectionSetNode } from 'graphql';
+import {
+  isAbstractType,
+  Kind,
+  type DirectiveNode,
+  type FieldNode,
+  type SelectionNode,
+  type SelectionSetNode,
+} from 'graphql';
 import { getOrCreate } from '../support/objects';
-import type { OnDeny, Operation, Selection, Watch } from './Plan';
+import type { Operation, Plan, Selection, Watch } from './Plan';
+import { isGuarded, readConditions } from './readSelections';
+
+type Analysis = Pick<Plan, 'policy' | 'onDeny' | 'operation' | 'positions'>;
 
 /**
- * Marks syntax nodes and not sites: the rewrite changes a fragment's one text for all its scopes,
- * so what it adds for one scope has to be removed in each.
+ * Finds what the response stage has to look at, and marks the positions that it has to prune.
+ * It marks syntax nodes and not sites: the rewrite changes a fragment's one text for all its
+ * scopes, so what it adds for one scope has to be removed in each.
  */
-export function findWatched(
-  operation: Operation,
-  selections: readonly Selection[],
-  onDeny: OnDeny,
-): Watch {
+export function findWatched(analysis: Analysis, selections: readonly Selection[]): Watch {
+  const { policy, onDeny, operation, positions } = analysis;
   const nodes = new Set<SelectionNode>();
   const entered = new Set<FieldNode>();
+  const skippable = new Set<SelectionNode>();
+  let hasVeiledTypes = false;
   for (const site of selections.flatMap(({ sites }) => sites)) {
     // In reject mode a named denial ends the request, and no response is left to mask.
     if (onDeny !== 'reject' && site.named.length > 0) nodes.add(site.node);
+    if (site.conditions.length > 0 && isGuarded(site)) skippable.add(site.node);
     if (site.kind !== 'field') continue;
-    if (site.objectChecks.size > 0) entered.add(site.node);
-    if (site.objectChecks.size > 0 || site.fieldChecks.size > 0) nodes.add(site.node);
+    const isVeiled = site.child !== undefined && policy.veiledTypes.has(site.child.scope.name);
+    hasVeiledTypes ||= isVeiled;
+    if (site.objectChecks.size > 0 || isVeiled) entered.add(site.node);
+    if (entered.has(site.node) || site.fieldChecks.size > 0) nodes.add(site.node);
   }
 
   const inUse = new Set(selections.map(({ node }) => node));
-  const results = new Map<SelectionSetNode, boolean>();
-  const holdsCheck = (set: SelectionSetNode | undefined): boolean =>
-    set !== undefined &&
-    inUse.has(set) &&
-    getOrCreate(results, set, () => {
-      for (const node of set.selections) {
-        if (!holdsCheck(selectionSetOf(node, operation))) continue;
+  const streams = anyWithin(operation, (node) => node.directives?.some(isStreaming));
+  const isStreamed = operation.definition.selectionSet.selections.some(streams);
+  const suspects = findSuspects(analysis, inUse, isStreamed ? streams : undefined);
+  // A later chunk cannot be pruned, so these have to arrive in the first.
+  if (isStreamed) for (const node of [...skippable, ...suspects]) nodes.add(node);
+
+  const isWatched = anyWithin(operation, (node) => nodes.has(node));
+  const isDoubtful = anyWithin(operation, (node) => skippable.has(node) || suspects.has(node));
+  for (const set of inUse) {
+    for (const node of set.selections) {
+      const below = selectionSetOf(node, operation);
+      if (below?.selections.some(isWatched)) {
         nodes.add(node);
         if (node.kind === Kind.FIELD) entered.add(node);
       }
-      return set.selections.some((node) => nodes.has(node));
-    });
-  holdsCheck(operation.definition.selectionSet);
-  return { nodes, entered };
+      if (nodes.has(node) || isDoubtful(node)) positions.of(set).isPruned = true;
+    }
+  }
+  for (const node of entered) positions.of(node.selectionSet!).isPruned = true;
+  return { nodes, entered, hasSuspects: suspects.size > 0, hasVeiledTypes };
+}
+
+/**
+ * Finds what is left out by a condition, under a key that guarded data has on some type. A router
+ * holds keys and `@requires` fields that it fetched for itself, and hands them out if it overlooks
+ * the condition. Apollo Router does: with `@defer` anywhere it loses `@skip` and `@include`, and a
+ * deferred fragment loses the type conditions on and above it.
+ */
+function findSuspects(
+  { policy, operation, positions }: Analysis,
+  sets: ReadonlySet<SelectionSetNode>,
+  streams: ((node: SelectionNode) => boolean) | undefined,
+): Set<SelectionNode> {
+  const { guardedNames } = policy;
+  const mayBeGuarded = anyWithin(
+    operation,
+    (node) =>
+      node.kind === Kind.FIELD &&
+      (guardedNames.has(node.name.value) || guardedNames.has(node.alias?.value ?? '')),
+  );
+  const narrows = (node: SelectionNode, set: SelectionSetNode): boolean =>
+    node.kind !== Kind.FIELD &&
+    isAbstractType(positions.typeOf(set)) &&
+    positions.typeOf(set) !== positions.typeOf(selectionSetOf(node, operation)!);
+
+  const suspects = new Set<SelectionNode>();
+  for (const set of sets) {
+    for (const node of set.selections) {
+      const conditions = readConditions(node);
+      const isUnsure =
+        !conditions ||
+        (streams && (conditions.length > 0 || (streams(node) && narrows(node, set))));
+      if (isUnsure && mayBeGuarded(node)) suspects.add(node);
+    }
+  }
+  return suspects;
+}
+
+/** Tells whether `test` holds for a node or for any beneath it, and looks at each set once. */
+function anyWithin(
+  operation: Operation,
+  test: (node: SelectionNode) => boolean | undefined,
+): (node: SelectionNode) => boolean {
+  const results = new Map<SelectionSetNode, boolean>();
+  const holds = (node: SelectionNode): boolean => {
+    if (test(node)) return true;
+    const set = selectionSetOf(node, operation);
+    return set !== undefined && getOrCreate(results, set, () => set.selections.some(holds));
+  };
+  return holds;
+}
+
+export function isStreaming({ name }: DirectiveNode): boolean {
+  return name.value === 'defer' || name.value === 'stream';
 }
 
 export function selectionSetOf(

@@ -1,12 +1,13 @@
 import { typeFromAST, visit, type GraphQLInputType } from 'graphql';
 import type { Policy } from '../policy/Policy';
+import type { Budget } from '../support/Budget';
 import { CheckTable } from './CheckTable';
-import { ClientFields } from './ClientFields';
 import { fieldSites } from './fieldSites';
 import { findWatched } from './findWatched';
 import type { DocumentLimits } from './parseDocument';
 import type { OnDeny, Operation, Plan } from './Plan';
 import { planRewrite } from './planRewrite';
+import { Positions } from './Positions';
 import { readSelections } from './readSelections';
 
 export interface PlanOptions extends DocumentLimits {
@@ -19,6 +20,7 @@ export function planOperation(
   operation: Operation,
   source: () => string,
   options: PlanOptions,
+  budget: Budget,
 ): Plan {
   const { onDeny } = options;
   const table = new CheckTable(policy);
@@ -26,18 +28,18 @@ export function planOperation(
   // Introspection is exempt from the root type's rules.
   const selectsData = fieldSites([root]).some(({ definition }) => definition);
   const rootCheck = selectsData ? table.forType(root.scope).named : undefined;
-  const watch = findWatched(operation, all, onDeny);
-  const analysis = { policy, onDeny, operation, root, rootCheck, checks: table.all, watch };
-  const clientFields = new ClientFields(all);
+  const positions = new Positions(policy.schema, operation);
+  const watch = findWatched({ policy, onDeny, operation, positions }, all);
+  const analysis = { policy, onDeny, operation, root, rootCheck, watch, positions };
 
   const sites = all.flatMap((selection) => selection.sites);
   const conditionVariables = [
     ...new Set(sites.flatMap(({ conditions }) => conditions.map(({ variable }) => variable))),
   ];
   const neededLater = new Set(conditionVariables);
-  for (const { guard, call } of table.all) {
-    if (!guard?.logic.hasPostRules) continue;
-    for (const arg of call?.node.arguments ?? []) {
+  const calledLater = table.all.map(({ guard, call }) => guard?.logic.hasPostRules && call?.node);
+  for (const node of new Set(calledLater)) {
+    for (const arg of (node && node.arguments) || []) {
       visit(arg, { Variable: ({ name }) => void neededLater.add(name.value) });
     }
   }
@@ -47,14 +49,16 @@ export function planOperation(
     node,
   }));
 
+  const rewrite = planRewrite(analysis, all, source, budget);
+  const added = [...(rewrite?.appended.values() ?? [])].map(({ additions }) => additions.length);
+
   return {
     ...analysis,
     variables,
     responseVariables: variables.filter(({ name }) => neededLater.has(name)),
     conditionVariables,
-    untrustedKeys: clientFields.untrustedKeys,
-    hasAliases: clientFields.hasAliases,
-    rewrite: planRewrite(analysis, all, clientFields, source),
-    size: sites.length + table.all.length,
+    checks: table.all,
+    rewrite,
+    size: added.reduce((sum, count) => sum + count, sites.length + table.all.length),
   };
 }

@@ -1,16 +1,8 @@
-import {
-  Kind,
-  visit,
-  type ArgumentNode,
-  type DirectiveNode,
-  type SelectionNode,
-  type SelectionSetNode,
-  type VariableDefinitionNode,
-} from 'graphql';
+import { Kind, type DirectiveNode, type SelectionNode, type SelectionSetNode } from 'graphql';
 import { getOrCreate } from '../support/objects';
 import { fieldSites } from './fieldSites';
-import { selectionSetOf } from './findWatched';
-import type { Operation, Plan, Rewrite } from './Plan';
+import { isStreaming, selectionSetOf } from './findWatched';
+import type { Gate, Plan, Rewrite } from './Plan';
 
 /** The root response keys with a check on or beneath them. No later chunk may hold one. */
 export function watchedRootKeys({ root, watch }: Pick<Plan, 'root' | 'watch'>): Set<string> {
@@ -25,19 +17,16 @@ export function watchedRootKeys({ root, watch }: Pick<Plan, 'root' | 'watch'>): 
 export function planStreaming(
   plan: Pick<Plan, 'operation' | 'root' | 'watch'>,
   checksRoot: boolean,
-  gateVariable: (() => string) | undefined,
-): Pick<Rewrite, 'directives' | 'unusedVariables'> {
+  gate: (() => Gate) | undefined,
+): Rewrite['streams'] {
   const { operation } = plan;
   const keys = watchedRootKeys(plan);
-  const directives = new Map<DirectiveNode, DirectiveNode | null>();
+  const streams = new Map<DirectiveNode, Gate | null>();
 
   const turnOff = (node: SelectionNode): void => {
-    for (const directive of node.directives ?? []) {
-      if (directive.name.value !== 'defer' && directive.name.value !== 'stream') continue;
-      const args = directive.arguments ?? [];
-      const canGate = gateVariable && !args.some(({ name }) => name.value === 'if');
-      const gated = canGate && { ...directive, arguments: [...args, ifArgument(gateVariable())] };
-      directives.set(directive, gated || null);
+    for (const directive of node.directives?.filter(isStreaming) ?? []) {
+      const hasCondition = directive.arguments?.some(({ name }) => name.value === 'if');
+      streams.set(directive, gate && !hasCondition ? gate() : null);
     }
   };
 
@@ -65,28 +54,5 @@ export function planStreaming(
       if (below) inside.add(below);
     }
   }
-  return { directives, unusedVariables: findUnusedVariables(operation, directives) };
-}
-
-function findUnusedVariables(
-  { document, definition }: Operation,
-  directives: Rewrite['directives'],
-): Set<VariableDefinitionNode> {
-  if (directives.size === 0) return new Set();
-  const used = new Set<string>();
-  visit(document, {
-    VariableDefinition: () => false,
-    Directive: (node) => (directives.get(node) === null ? false : undefined),
-    Variable: (node) => void used.add(node.name.value),
-  });
-  const defined = definition.variableDefinitions ?? [];
-  return new Set(defined.filter(({ variable }) => !used.has(variable.name.value)));
-}
-
-export function ifArgument(variable: string): ArgumentNode {
-  return {
-    kind: Kind.ARGUMENT,
-    name: { kind: Kind.NAME, value: 'if' },
-    value: { kind: Kind.VARIABLE, name: { kind: Kind.NAME, value: variable } },
-  };
+  return streams;
 }

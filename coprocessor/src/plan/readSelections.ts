@@ -6,14 +6,14 @@ import {
   Kind,
   type FieldNode,
   type GraphQLCompositeType,
-  type GraphQLObjectType,
   type GraphQLSchema,
   type SelectionNode,
   type SelectionSetNode,
 } from 'graphql';
+import type { FieldedType } from '../policy/concreteTypes';
 import { getOrCreate } from '../support/objects';
 import { Refusal } from '../support/Refusal';
-import { NO_CHECKS, type Checks, type CheckTable, type FieldedType } from './CheckTable';
+import { NO_CHECKS, type Checks, type CheckTable } from './CheckTable';
 import { tooDeep, type DocumentLimits } from './parseDocument';
 import type { Check, Condition, FieldSite, FragmentSite, Operation, Selection, Site } from './Plan';
 
@@ -108,6 +108,7 @@ export function readSelections(
       kind: 'field',
       node,
       key: node.alias?.value ?? name,
+      scope,
       definition: field,
       conditions,
       named,
@@ -127,12 +128,12 @@ export function readSelections(
 export function matches(
   schema: GraphQLSchema,
   condition: GraphQLCompositeType,
-  type: GraphQLObjectType,
+  type: FieldedType,
 ): boolean {
   return condition === type || (isAbstractType(condition) && schema.isSubType(condition, type));
 }
 
-function isGuarded({ named, possible, child }: Site): boolean {
+export function isGuarded({ named, possible, child }: Site): boolean {
   return named.length > 0 || possible.length > 0 || Boolean(child?.guardedSites.length);
 }
 
@@ -141,7 +142,7 @@ function listOf(...checks: Array<Check | undefined>): Check[] {
 }
 
 /** `undefined` if a literal leaves the selection out. */
-function readConditions(node: SelectionNode): Condition[] | undefined {
+export function readConditions(node: SelectionNode): Condition[] | undefined {
   const conditions: Condition[] = [];
   for (const directive of node.directives ?? []) {
     const name = directive.name.value;

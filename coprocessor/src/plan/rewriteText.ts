@@ -1,5 +1,7 @@
 import { print, TokenKind, type ASTNode, type OperationDefinitionNode, type Token } from 'graphql';
-import type { Operation, Rewrite } from './Plan';
+import { countBelow } from '../support/countBelow';
+import type { Changes } from './listChanges';
+import type { Operation } from './Plan';
 
 /*
  * The client's text is spliced, not printed again, and a last comment line lists the splices.
@@ -17,19 +19,23 @@ interface Edit {
   readonly text: string;
 }
 
-export function rewriteText(source: string, operation: Operation, rewrite: Rewrite): string {
-  // The sort is stable, and a gate has to close before anything else begins at that offset.
+/** With no `trailer`, nobody can recognise or undo the result. */
+export function rewriteText(
+  source: string,
+  operation: Operation,
+  changes: Changes,
+  { trailer }: { trailer: boolean },
+): string {
+  // The sort is stable, and a field's directive has to come before a field that is added after it.
   const edits = [
-    ...[...rewrite.gateByNode.keys()].map((node) => insert(node.loc!.end, ' }')),
-    ...[...rewrite.gateByNode].map(([node, { variable }]) =>
-      insert(node.loc!.start, ` ... @include(if: $${variable}) { `),
-    ),
-    ...[...rewrite.appended].map(([node, added]) =>
-      insert(node.loc!.end - 1, ` ${[...added].join(' ')} `),
-    ),
-    ...[...rewrite.directives].map(([node, next]) => replace(node, next ? print(next) : ' ')),
-    ...variableEdits(operation.definition, rewrite),
-    insert(source.length, rewrite.fragments.map((fragment) => `\n${fragment}`).join('')),
+    ...[...changes.addedDirectives].map(([node, directive]) => {
+      const below = 'selectionSet' in node && node.selectionSet;
+      return insert(below ? below.loc!.start : node.loc!.end, ` ${print(directive)} `);
+    }),
+    ...[...changes.appended].map(([node, added]) => insert(node.loc!.end - 1, ` ${added} `)),
+    ...[...changes.directives].map(([node, next]) => replace(node, next ? print(next) : ' ')),
+    ...variableEdits(operation.definition, changes),
+    insert(source.length, changes.fragments.map((fragment) => `\n${fragment}`).join('')),
   ].sort((a, b) => a.start - b.start);
 
   const parts: string[] = [];
@@ -46,7 +52,8 @@ export function rewriteText(source: string, operation: Operation, rewrite: Rewri
     shift += text.length - (end - start);
     copied = end;
   }
-  return [...parts, source.slice(copied), TRAILER, JSON.stringify(splices)].join('');
+  parts.push(source.slice(copied), trailer ? TRAILER + JSON.stringify(splices) : '');
+  return parts.join('');
 }
 
 /** The text that `text` claims to be a rewrite of, or `undefined` if it makes no such claim. */
@@ -65,14 +72,13 @@ export function undoRewrite(text: string): string | undefined {
 /** Where an offset of a rewritten text is in the client's, or `undefined` if we wrote it. */
 export function offsetMapper(text: string): (offset: number) => number | undefined {
   const splices = readTrailer(text)?.splices ?? [];
+  const starts = splices.map(([start]) => start);
+  let total = 0;
+  const shifts = splices.map(([, length, replaced = '']) => (total += length - replaced.length));
   return (offset) => {
-    let shift = 0;
-    for (const [start, length, replaced = ''] of splices) {
-      if (offset < start) break;
-      if (offset < start + length) return undefined;
-      shift += length - replaced.length;
-    }
-    return offset - shift;
+    const last = countBelow(starts, offset + 1) - 1;
+    if (last === -1) return offset;
+    return offset < starts[last]! + splices[last]![1] ? undefined : offset - shifts[last]!;
   };
 }
 
@@ -102,15 +108,18 @@ function readTrailer(text: string): { start: number; splices: Splice[] } | undef
   let reached = 0;
   for (const splice of splices) {
     const [offset, length, replaced = ''] = (Array.isArray(splice) ? splice : []) as unknown[];
-    if (typeof offset !== 'number' || typeof length !== 'number') return undefined;
-    if (offset < reached || length < 0 || typeof replaced !== 'string') return undefined;
-    reached = offset + length;
+    if (!isCount(offset) || !isCount(length) || typeof replaced !== 'string') return undefined;
+    if (offset < reached || (reached = offset + length) > start) return undefined;
   }
   return { start, splices: splices as Splice[] };
 }
 
-function variableEdits(definition: OperationDefinitionNode, rewrite: Rewrite): Edit[] {
-  const added = rewrite.gates.map(({ variable }) => `$${variable}: Boolean! = true`).join(', ');
+function isCount(value: unknown): value is number {
+  return Number.isSafeInteger(value) && (value as number) >= 0;
+}
+
+function variableEdits(definition: OperationDefinitionNode, changes: Changes): Edit[] {
+  const added = changes.variables.join(', ');
   const own = definition.variableDefinitions ?? [];
   const [first] = own;
   if (!first) {
@@ -119,14 +128,14 @@ function variableEdits(definition: OperationDefinitionNode, rewrite: Rewrite): E
     const keyword = definition.loc!.start === loc!.start ? 'query' : '';
     return [insert(loc!.start, `${keyword}(${added}) `)];
   }
-  if (added === '' && rewrite.unusedVariables.size === own.length) {
+  if (added === '' && changes.unusedVariables.size === own.length) {
     const open = nearest(first.loc!.startToken, 'prev', TokenKind.PAREN_L);
     const close = nearest(own.at(-1)!.loc!.endToken.next!, 'next', TokenKind.PAREN_R);
     return [{ start: open.start, end: close.end, text: ' ' }];
   }
   return [
     insert(first.loc!.start, added && `${added}, `),
-    ...[...rewrite.unusedVariables].map((node) => replace(node, ' ')),
+    ...[...changes.unusedVariables].map((node) => replace(node, ' ')),
   ];
 }
 

@@ -1,6 +1,7 @@
 import type { ASTNode, GraphQLSchema } from 'graphql';
 import type { CompiledRule, Expression, Leaf } from '../rules/Expression';
 import type { Declaration, RuleSet } from '../rules/RuleSet';
+import type { FetchesApart } from './readFetches';
 
 /** What guards each coordinate of one schema. Compiled once, then only read. */
 export interface Policy {
@@ -14,6 +15,13 @@ export interface Policy {
   readonly guards: ReadonlyMap<string, Guard>;
   /** Input object types that hold a guarded field at some depth. */
   readonly guardedInputTypes: ReadonlySet<string>;
+  /** The names of the output fields that are guarded on some type, or return a guarded type. */
+  readonly guardedNames: ReadonlySet<string>;
+  /** Interfaces and unions with a guarded member that is `@inaccessible`, and so has no guard. */
+  readonly veiledTypes: ReadonlySet<string>;
+  readonly fetchesApart: FetchesApart;
+  /** Whether the schema links the router's own `@policy` directive. */
+  readonly hasRouterPolicies: boolean;
   /** Every declaration, by the coordinate or wildcard that it was written on. */
   readonly attachments: ReadonlyMap<string, readonly Attachment[]>;
   /** Equal on two replicas only if they attach the same logic in the same places. */
@@ -29,6 +37,7 @@ export interface Attachment {
   /** The declaration as one line. */
   readonly text: string;
   readonly expression: Expression;
+  readonly hasPreRules: boolean;
   readonly node: ASTNode | undefined;
 }
 
@@ -54,7 +63,9 @@ export interface RuleInput {
   readonly key: string;
   /** The field's own name, which differs from `key` under the rule's alias. */
   readonly name: string;
-  /** Its source without an alias, such as `owner { id }`. */
+  /** Its name and arguments. */
+  readonly head: string;
+  /** Its source without an alias, such as `owner { id }`. It begins with `head`. */
   readonly text: string;
   /** No alias, argument or type condition here or below, so a client may have selected it too. */
   readonly plain: boolean;

@@ -1,6 +1,7 @@
-import { isObjectType, type GraphQLCompositeType, type GraphQLSchema } from 'graphql';
+import type { GraphQLSchema } from 'graphql';
 import { leavesOf, type CompiledRule, type Expression } from '../rules/Expression';
 import { getOrCreate } from '../support/objects';
+import { isConcrete, type FieldedType } from './concreteTypes';
 import type { Attachment, Guard, GuardLogic, RuleInput } from './Policy';
 import type { Problem } from './PolicyError';
 import { readRuleInputs } from './readRuleInputs';
@@ -74,14 +75,14 @@ class InputCompiler {
 
   compile(
     coordinate: string,
-    owner: GraphQLCompositeType,
+    owner: FieldedType,
     attachments: readonly Attachment[],
   ): Guard['inputs'] {
     const { schema } = this;
     const inputs = new Map<CompiledRule, RuleInput[]>();
     for (const { expression, node, coordinate: written } of attachments) {
       // On an interface, only what was written there has to validate there.
-      if (!isObjectType(owner) && written !== coordinate) continue;
+      if (!isConcrete(schema, owner) && written !== coordinate) continue;
       const inherited = !['*', owner.name].includes(written.split('.')[0]!);
       for (const { rule } of leavesOf(expression)) {
         if (rule.selectionSet === undefined) continue;
@@ -98,7 +99,7 @@ class InputCompiler {
             rule.selectionSet!,
             inherited,
           );
-          const isRead = selectionSet && isObjectType(owner);
+          const isRead = selectionSet && isConcrete(schema, owner);
           return { errors, inputs: isRead ? readRuleInputs(schema, owner, selectionSet) : [] };
         });
         inputs.set(rule, read.inputs);

@@ -1,16 +1,27 @@
-import { assertValidSchema, getNamedType, isInputObjectType, type GraphQLSchema } from 'graphql';
+import {
+  assertValidSchema,
+  getNamedType,
+  isCompositeType,
+  isInputObjectType,
+  isUnionType,
+  type GraphQLNamedType,
+  type GraphQLSchema,
+} from 'graphql';
 import type { CompiledRule } from '../rules/Expression';
 import type { RulesObject } from '../rules/Rule';
 import { RuleSet } from '../rules/RuleSet';
 import { getOrCreate } from '../support/objects';
 import { sha256 } from '../support/sha256';
+import { accountForAttachments } from './accountForAttachments';
 import type { AuthSchema } from './AuthSchema';
 import { buildGuards } from './buildGuards';
 import { collectDeclarations } from './collectDeclarations';
+import { concreteTypes } from './concreteTypes';
 import { AUTHZ_SPEC, linkedDirectiveName, readLinks } from './links';
 import type { Attachment, Guard, Policy } from './Policy';
 import { PolicyError, type Problem } from './PolicyError';
 import { readAttachments } from './readAttachments';
+import { readFetches } from './readFetches';
 import type { Supergraph } from './readSupergraph';
 import { directivesOf } from './schemaElements';
 
@@ -38,7 +49,8 @@ export function compilePolicy(source: Supergraph | GraphQLSchema, options: Polic
   const report = (kind: Problem['kind'], coordinate: string, message: string): void =>
     void problems.push({ kind, coordinate, message });
 
-  const link = readLinks(directivesOf(schema)).find(({ identity }) => identity === AUTHZ_SPEC);
+  const links = readLinks(directivesOf(schema));
+  const link = links.find(({ identity }) => identity === AUTHZ_SPEC);
   const { authSchema, authSchemaKey = '__authz' } = options;
   const directiveName = link
     ? linkedDirectiveName(link, 'authz')
@@ -72,10 +84,21 @@ export function compilePolicy(source: Supergraph | GraphQLSchema, options: Polic
       );
     }
   }
+  const veiledTypes = accountForAttachments(schema, apiSchema, attachments, guards, problems);
   if (problems.length > 0) throw new PolicyError(problems);
 
-  const fingerprint = fingerprintOf(rules, attachments);
-  return { schema: apiSchema, rules, guards, guardedInputTypes, attachments, fingerprint };
+  return {
+    schema: apiSchema,
+    rules,
+    guards,
+    guardedInputTypes,
+    guardedNames: findGuardedNames(apiSchema, guards),
+    veiledTypes,
+    fetchesApart: isSupergraph ? readFetches(schema, apiSchema) : () => false,
+    hasRouterPolicies: links.some(({ identity }) => identity === 'https://specs.apollo.dev/policy'),
+    attachments,
+    fingerprint: fingerprintOf(rules, attachments),
+  };
 }
 
 const NO_LINK =
@@ -104,6 +127,23 @@ function findGuardedInputTypes(
   // A Set's iterator also visits what is added on the way.
   for (const name of guarded) holders.get(name)?.forEach((holder) => guarded.add(holder));
   return guarded;
+}
+
+function findGuardedNames(schema: GraphQLSchema, guards: ReadonlyMap<string, Guard>): Set<string> {
+  const types = Object.values(schema.getTypeMap()).filter(isCompositeType);
+  const guardedTypes = new Set<GraphQLNamedType>(
+    types.filter((type) => concreteTypes(schema, type).some(({ name }) => guards.has(name))),
+  );
+  const names = new Set<string>();
+  for (const type of types) {
+    for (const field of isUnionType(type) ? [] : Object.values(type.getFields())) {
+      if (names.has(field.name)) continue;
+      if (guardedTypes.has(getNamedType(field.type)) || guards.has(`${type.name}.${field.name}`)) {
+        names.add(field.name);
+      }
+    }
+  }
+  return names;
 }
 
 function fingerprintOf(

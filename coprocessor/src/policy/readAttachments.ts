@@ -55,7 +55,8 @@ export function readAttachments(
       continue;
     }
     const text = printDeclaration(declaration);
-    const attachment = { coordinate, origin, declaration, text, expression, node };
+    const hasPreRules = leavesOf(expression).some(({ rule }) => rule.phase === 'pre');
+    const attachment = { coordinate, origin, declaration, text, expression, hasPreRules, node };
     getOrCreate(attachments, coordinate, () => []).push(attachment);
   }
   return attachments;

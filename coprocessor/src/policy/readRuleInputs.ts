@@ -2,19 +2,20 @@ import {
   isAbstractType,
   Kind,
   print,
+  type ASTNode,
   type FieldNode,
-  type GraphQLObjectType,
   type GraphQLSchema,
   type SelectionNode,
   type SelectionSetNode,
 } from 'graphql';
 import { getOrCreate } from '../support/objects';
+import type { FieldedType } from './concreteTypes';
 import type { RuleInput } from './Policy';
 
 /** The fields that a rule's selection takes from an object of `type`. */
 export function readRuleInputs(
   schema: GraphQLSchema,
-  type: GraphQLObjectType,
+  type: FieldedType,
   selectionSet: SelectionSetNode,
 ): RuleInput[] {
   const flatten = (selection: SelectionNode): SelectionNode[] => {
@@ -68,10 +69,13 @@ function toInputs(occurrences: readonly Occurrence[]): RuleInput[] {
       key === first.name.value &&
       !first.arguments?.length &&
       (children?.every((child) => child.plain) ?? true);
-    const isBare = !selectionSet && !first.arguments?.length;
-    const text = isBare
-      ? first.name.value
-      : print({ ...first, alias: undefined, selectionSet }).replace(/\n\s*/g, ' ');
-    return { key, name: first.name.value, text, plain, optional, children };
+    const args = first.arguments?.map(oneLine).join(', ');
+    const head = args ? `${first.name.value}(${args})` : first.name.value;
+    const text = selectionSet ? `${head} ${oneLine(selectionSet)}` : head;
+    return { key, name: first.name.value, head, text, plain, optional, children };
   });
+}
+
+function oneLine(node: ASTNode): string {
+  return print(node).replace(/\n\s*/g, ' ');
 }

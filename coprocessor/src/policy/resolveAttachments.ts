@@ -3,14 +3,11 @@ import {
   isInterfaceType,
   isIntrospectionType,
   isObjectType,
-  type GraphQLInterfaceType,
-  type GraphQLObjectType,
   type GraphQLSchema,
 } from 'graphql';
 import { getOrCreate } from '../support/objects';
+import { isConcrete, type FieldedType } from './concreteTypes';
 import type { Attachment } from './Policy';
-
-type FieldedType = GraphQLObjectType | GraphQLInterfaceType;
 
 /** The member name of a type's own rules. */
 const OWN = '';
@@ -74,7 +71,8 @@ export function* resolveAttachments(
     if (isIntrospectionType(type) || !(isObjectType(type) || isInterfaceType(type))) continue;
 
     const types = lineage(type);
-    const takesWildcard = isObjectType(type) && !roots.some((root) => root?.name === type.name);
+    const takesWildcard =
+      isConcrete(apiSchema, type) && !roots.some((root) => root?.name === type.name);
     yield {
       coordinate: type.name,
       owner: type,

@@ -41,17 +41,24 @@ export interface Denial {
   readonly coordinate: string;
   readonly rule: string;
   readonly error: UnauthorizedError;
+  /** Set if a rule that might have passed was not run, because its input could not be fetched. */
+  readonly inputFailed?: true | undefined;
 }
 
 /** Allowed, denied, or what is left for post-exec rules to decide. */
 export type Verdict = true | Denial | Expression;
 
+/** Denied, or not decided yet. */
+export function isOpen(verdict: Verdict | undefined): verdict is Denial | Expression {
+  return verdict !== undefined && verdict !== true;
+}
+
 export function isDenial(verdict: Verdict | undefined): verdict is Denial {
-  return typeof verdict === 'object' && verdict.kind === 'denial';
+  return isOpen(verdict) && verdict.kind === 'denial';
 }
 
 export function isUndecided(verdict: Verdict | undefined): verdict is Expression {
-  return typeof verdict === 'object' && verdict.kind !== 'denial';
+  return isOpen(verdict) && verdict.kind !== 'denial';
 }
 
 export function leavesOf(expression: Expression | Denial): Leaf[] {

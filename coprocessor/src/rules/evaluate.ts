@@ -1,5 +1,12 @@
 import { isPromise, type MaybePromise } from '../support/maybePromise';
-import type { Denial, Expression, Junction, Leaf, Verdict } from './Expression';
+import {
+  isDenial,
+  type Denial,
+  type Expression,
+  type Junction,
+  type Leaf,
+  type Verdict,
+} from './Expression';
 
 /** Decides a leaf, or returns the leaf itself to leave it for a later phase. */
 export type LeafDecider = (leaf: Leaf) => MaybePromise<Verdict>;
@@ -46,5 +53,6 @@ function absorb(
   if (verdict === true) return junction.kind === 'or' ? true : undefined;
   if (verdict.kind === 'denial' && junction.kind === 'and') return verdict;
   if (verdict.kind !== 'denial' || kept.length === 0) kept.push(verdict);
+  else if (verdict.inputFailed && isDenial(kept[0])) kept[0] = { ...kept[0], inputFailed: true };
   return undefined;
 }

@@ -10,7 +10,7 @@ import { sha256 } from '../__tests__/fakeRouter';
 const STRICTER = SDL.replace('open: Int', 'open: Int @authz(rules: [IsAdmin])');
 const OPEN = { query: '{ open }' };
 const POST = '{ post { title } }';
-const alicesPost = { data: { post: { title: 'T', _authz_0: 'alice' } } };
+const alicesPost = { data: { post: { title: 'T', owner: 'alice' } } };
 const running = (sdl: string) => ({ entries: { 'apollo::supergraph_schema_id': sha256(sdl) } });
 
 function fromFile(content: string | Buffer = SDL) {
@@ -162,7 +162,7 @@ describe('logs and metrics', () => {
     await begin('query Peek { secret }', BOB);
     const { entries } = await begin(POST, BOB);
     await supergraphResponse(entries, {
-      data: { post: { title: 'classified', _authz_0: 'alice' } },
+      data: { post: { title: 'classified', owner: 'alice' } },
     });
     await begin('query ($id: ID) { account(id: $id) }', BOB, {
       variables: { id: { password: 'classified' } },

@@ -1,3 +1,4 @@
+import type { Budget } from './Budget';
 import { isObject, setOwn, type JsonObject } from './objects';
 import { Refusal } from './Refusal';
 import { INTEGER, KEY_MARK, MARK, NUMBER_MARK, scanJson, type JsonLimits } from './scanJson';
@@ -35,17 +36,26 @@ export function markBigInts(_key: string, value: unknown): unknown {
 }
 
 /** Turns marks into numbers, and into bigints where a number would be rounded. */
-export function revive(value: unknown): unknown {
+export function revive(value: unknown, budget?: Budget): unknown {
   if (typeof value === 'string') {
     if (!value.startsWith(NUMBER_MARK)) return value;
     const token = value.slice(NUMBER_MARK.length);
+    budget?.spendOnText(token.length);
     return INTEGER.test(token) ? integerValue(token) : Number(token);
   }
-  if (Array.isArray(value)) return value.map(revive);
+  if (Array.isArray(value)) {
+    budget?.spend(value.length);
+    return value.map((item) => revive(item, budget));
+  }
   if (!isObject(value)) return value;
   const revived: JsonObject = {};
   for (const [key, item] of Object.entries(value)) {
-    setOwn(revived, key.startsWith(KEY_MARK) ? key.slice(KEY_MARK.length) : key, revive(item));
+    budget?.spend(2);
+    setOwn(
+      revived,
+      key.startsWith(KEY_MARK) ? key.slice(KEY_MARK.length) : key,
+      revive(item, budget),
+    );
   }
   return revived;
 }

@@ -1,8 +1,9 @@
-import { print, type DocumentNode } from 'graphql';
+import type { DocumentNode } from 'graphql';
 import { LRUCache } from 'lru-cache';
 import { z } from 'zod';
-import { parseDocument, type DocumentLimits } from '../../pipeline';
+import { canonical, parseDocument, type DocumentLimits } from '../../pipeline';
 import { messageOf } from '../../support/messageOf';
+import { getOrCreate } from '../../support/objects';
 import { sha256 } from '../../support/sha256';
 
 const FORMAT = z.object({
@@ -13,12 +14,18 @@ const FORMAT = z.object({
   ),
 });
 
+/** With no `name`, the client has none. It is unknown if the router does not send its context. */
+export type Client = { readonly name: string | undefined } | 'unknown';
+
+/** By `clientName`. An entry with none is for every client that has no entry of its own. */
+type ByClient = Map<string | undefined, string>;
+
 /** The router's persisted-query manifest. */
 export class Manifest {
-  private readonly bodies = new Map<string, string>();
-  private readonly idsByText = new Map<string, string>();
-  private readonly idsByMeaning = new Map<string, string>();
-  private readonly lookups = new LRUCache<string, { id: string | undefined }>({ max: 1000 });
+  private readonly bodies = new Map<string, ByClient>();
+  private readonly meanings = new Map<string, string>();
+  private readonly ids = new Map<string, ByClient>();
+  private readonly recentMeanings = new LRUCache<string, string>({ max: 1000 });
 
   /** Throws with the cause if `json` is not a manifest. */
   constructor(
@@ -30,35 +37,35 @@ export class Manifest {
     for (const { id, body, clientName } of parsed.data.operations) {
       try {
         const meaning = meaningOf(parseDocument(body, limits).document);
-        // Which client is calling is not known where the rewrite happens, so the router keeps these.
-        if (clientName == null) this.bodies.set(id, body);
-        this.idsByText.set(body, id);
-        this.idsByMeaning.set(meaning, id);
+        getOrCreate(this.bodies, id, () => new Map()).set(clientName ?? undefined, body);
+        getOrCreate(this.ids, meaning, () => new Map()).set(clientName ?? undefined, id);
+        this.meanings.set(body, meaning);
       } catch (error) {
         throw new Error(`Operation ${id}: ${messageOf(error)}`, { cause: error });
       }
     }
   }
 
-  bodyOf(id: string): string | undefined {
-    return this.bodies.get(id);
+  bodyOf(id: string, client: Client): string | undefined {
+    return entryFor(client, this.bodies.get(id));
   }
 
   /** Like the router's safelist, it ignores white space, comments and the order of definitions. */
-  idOf(text: string): string | undefined {
-    const exact = this.idsByText.get(text);
-    if (exact !== undefined) return exact;
-    const key = sha256(text);
-    let found = this.lookups.get(key);
-    if (!found) {
-      found = { id: this.idsByMeaning.get(meaningOf(parseDocument(text, this.limits).document)) };
-      this.lookups.set(key, found);
-    }
-    return found.id;
+  idOf(text: string, client: Client): string | undefined {
+    const meaning =
+      this.meanings.get(text) ??
+      getOrCreate<string, string>(this.recentMeanings, sha256(text), () =>
+        meaningOf(parseDocument(text, this.limits).document),
+      );
+    return entryFor(client, this.ids.get(meaning));
   }
 }
 
+function entryFor(client: Client, entries: ByClient | undefined): string | undefined {
+  if (client === 'unknown') return entries?.size === 1 ? entries.get(undefined) : undefined;
+  return entries?.get(client.name) ?? entries?.get(undefined);
+}
+
 function meaningOf({ definitions }: DocumentNode): string {
-  const printed = definitions.map((definition) => print(definition));
-  return sha256(printed.sort().join('\n'));
+  return sha256(definitions.map(canonical).sort().join());
 }

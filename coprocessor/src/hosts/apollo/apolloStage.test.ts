@@ -5,7 +5,7 @@ import { ADMIN, ALICE, blog, BOB, breaks, passes, UNCHANGED } from '../../__test
 
 const { app, begin, call, routerRequest, supergraphRequest, supergraphResponse } = blog();
 const POST = '{ post { title } }';
-const alicesPost = { data: { post: { title: 'T', _authz_0: 'alice' } } };
+const alicesPost = { data: { post: { title: 'T', owner: 'alice' } } };
 
 describe('replies', () => {
   it('change nothing and skip the response stage when no check is needed', async () => {
@@ -125,14 +125,14 @@ describe('a request that RouterRequest cannot read', () => {
 describe('what cannot be decided is refused', () => {
   it('a forged rewrite', async () => {
     const { text } = await begin(POST, BOB);
-    const forged = text.replace('_authz_0: owner', '_authz_0: title');
+    const forged = text.replace('owner', 'extra');
     expect(forged).not.toBe(text);
     expect(await supergraphRequest({ query: forged }, BOB)).toEqual(
       breaks(400, 'AUTHZ_REWRITE_NEEDED'),
     );
 
-    const { entries } = await begin(forged, BOB);
-    const data = { post: { title: 'bob', _authz_0: 'bob', _authz1_0: 'alice' } };
+    const { entries } = await begin(text.replace('title  owner', 'owner: title'), BOB);
+    const data = { post: { owner: 'bob', _authz_0: 'alice' } };
     expect(await supergraphResponse(entries, { data })).toEqual(breaks(403, 'FORBIDDEN'));
   });
 
@@ -163,8 +163,8 @@ describe('what cannot be decided is refused', () => {
   });
 
   it.each([
-    [{ node: { id: '1', _authz_type: 'Ghost' } }, 'an unknown __typename, "Ghost"'],
-    [{ node: { id: '1', _authz_type: 'Query' } }, 'an unknown __typename'],
+    [{ node: { id: '1', __typename: 'Ghost' } }, 'an unknown __typename, "Ghost"'],
+    [{ node: { id: '1', __typename: 'Query' } }, 'an unknown __typename'],
     [{ node: { id: '1' } }, 'no __typename'],
     [{ node: [{ id: '1' }] }, 'other than an object'],
     [[], 'not an object'],

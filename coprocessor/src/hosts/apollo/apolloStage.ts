@@ -1,7 +1,7 @@
-import { undoRewrite } from '../../pipeline';
+import { UnauthenticatedError, undoRewrite } from '../../pipeline';
 import { andThen, attempt, type MaybePromise } from '../../support/maybePromise';
 import { isObject } from '../../support/objects';
-import type { HostEnv, Payload } from '../HostEnv';
+import type { HostEnv, Payload, StageAnswer } from '../HostEnv';
 import { breakWith, contextEntries, ContextKey, type Reply } from './protocol';
 import { routerRequest } from './routerRequest';
 import { supergraphRequest } from './supergraphRequest';
@@ -10,15 +10,31 @@ import { endResponse, supergraphResponse } from './supergraphResponse';
 export const APOLLO_STAGE = /^(Router|Supergraph|Execution|Subgraph|Connector)(Request|Response)$/;
 
 /** Answers one call from Apollo Router. */
-export function apolloStage(env: HostEnv, payload: Payload, marked: boolean): MaybePromise<object> {
+export function apolloStage(
+  env: HostEnv,
+  payload: Payload,
+  marked: boolean,
+): MaybePromise<StageAnswer> {
   const { stage, id } = payload;
   const run = (): MaybePromise<Reply> => runStage(env, payload, marked);
-  const replied = attempt(
-    // A dry run refuses only where letting go would hand the client our added fields.
-    () => env.pipeline.tolerate(stage, run, (cause) => letGo(payload, cause)),
-    (cause) => refuse(env, payload, cause),
+  const answer = (reply: Reply): StageAnswer => ({
+    status: 200,
+    reply: { version: 1, stage, id, ...reply },
+  });
+  return attempt(
+    () =>
+      andThen(
+        env.pipeline.tolerate(stage, run, (cause) => letGo(payload, cause)),
+        answer,
+      ),
+    (cause) => {
+      const reply = refuse(env, payload, cause);
+      // No reply can close a subscription, but the router closes it when a call fails.
+      const isSubscription = contextEntries(payload)?.[ContextKey.subscription] === true;
+      const closes = isSubscription && cause instanceof UnauthenticatedError;
+      return closes ? { status: 401, reply: reply.body as object } : answer(reply);
+    },
   );
-  return andThen(replied, (reply) => ({ version: 1, stage, id, ...reply }));
 }
 
 function runStage(env: HostEnv, payload: Payload, marked: boolean): MaybePromise<Reply> {
@@ -34,6 +50,7 @@ function runStage(env: HostEnv, payload: Payload, marked: boolean): MaybePromise
   }
 }
 
+/** A dry run refuses only where letting go would hand the client our added fields. */
 function letGo(payload: Payload, cause: unknown): Reply {
   if (payload.stage === 'SupergraphResponse') {
     if (contextEntries(payload)?.[ContextKey.response] === 'check') throw cause;

@@ -2,6 +2,7 @@ import type { LoadedPolicy, Rejection, StagePipeline } from '../../pipeline';
 import { isObject, type JsonObject } from '../../support/objects';
 import { Refusal } from '../../support/Refusal';
 import type { Payload } from '../HostEnv';
+import type { Client } from './Manifest';
 
 /** What a stage changes. The router keeps whatever is left out. */
 export interface Reply {
@@ -14,6 +15,8 @@ export interface Reply {
 export const ContextKey = {
   schemaId: 'apollo::supergraph_schema_id',
   skipSafelist: 'apollo_persisted_queries::safelist::skip_enforcement',
+  listClientName: 'apollo_persisted_queries::client_name',
+  clientName: 'apollo::telemetry::client_name',
   requiredPolicies: 'apollo::authorization::required_policies',
   jwtClaims: 'apollo::authentication::jwt_claims',
   jwtStatus: 'apollo::authentication::jwt_status',
@@ -27,6 +30,14 @@ export const ContextKey = {
 
 export function contextEntries({ context }: Payload): JsonObject | undefined {
   return isObject(context) && isObject(context.entries) ? context.entries : undefined;
+}
+
+/** Which client the router will look up in its manifest. It names one before our first stage. */
+export function clientName(payload: Payload): Client {
+  const entries = contextEntries(payload);
+  if (!entries) return 'unknown';
+  const name = entries[ContextKey.listClientName] ?? entries[ContextKey.clientName];
+  return { name: typeof name === 'string' ? name : undefined };
 }
 
 /** Ends a request with nothing but its errors. */
@@ -73,9 +84,4 @@ export function withoutPersistedQuery(request: JsonObject): JsonObject {
   const extensions = { ...request.extensions };
   delete extensions.persistedQuery;
   return { ...request, extensions };
-}
-
-/** The router treats an empty name as none. */
-export function operationNameOf({ operationName }: JsonObject): string | undefined {
-  return typeof operationName === 'string' && operationName !== '' ? operationName : undefined;
 }

@@ -2,6 +2,7 @@ import { allHeaders, type RawHeaders, type Settings } from '../../pipeline';
 import { parseJson, stringifyJson } from '../../support/losslessJson';
 import { getOwn, isObject, setOwn, type JsonObject } from '../../support/objects';
 import { Refusal } from '../../support/Refusal';
+import type { Client } from './Manifest';
 import { withoutPersistedQuery, type Reply } from './protocol';
 import type { HostEnv } from '../HostEnv';
 
@@ -20,11 +21,14 @@ export async function resendAsPost(
   { pipeline: { settings }, manifest }: HostEnv,
   request: JsonObject & { query: string },
   headers: RawHeaders,
+  client: Client,
 ): Promise<Reply> {
-  const forwarded = Object.entries(allHeaders(headers)).filter(([name]) => !PER_HOP.test(name));
+  const forwarded = Object.entries(allHeaders(headers))
+    .filter(([name]) => !PER_HOP.test(name))
+    .map(([name, value]): [string, string] => [name, recode(value!, 'utf8', 'latin1')]);
   let body = withoutPersistedQuery(request);
   const sha256Hash = settings.persistedQueries?.requireId
-    ? manifest?.idOf(request.query)
+    ? manifest?.idOf(request.query, client)
     : undefined;
   if (sha256Hash !== undefined) {
     const extensions = {
@@ -37,7 +41,7 @@ export async function resendAsPost(
   try {
     const response = await fetch(settings.routerUrl!, {
       method: 'POST',
-      headers: [...(forwarded as Array<[string, string]>), ['content-type', 'application/json']],
+      headers: [...forwarded, ['content-type', 'application/json']],
       body: stringifyJson(body),
       redirect: 'error',
       signal: AbortSignal.timeout(TIMEOUT_MS),
@@ -98,7 +102,15 @@ function replyHeaders(response: Response): Record<string, string[]> {
   const headers: Record<string, string[]> = { 'content-type': ['application/json'] };
   for (const [name, value] of response.headers) {
     if (PER_HOP.test(name) || name.startsWith('access-control-')) continue;
-    setOwn(headers, name, [...((getOwn(headers, name) ?? []) as string[]), value]);
+    setOwn(headers, name, [
+      ...((getOwn(headers, name) ?? []) as string[]),
+      recode(value, 'latin1', 'utf8'),
+    ]);
   }
   return headers;
+}
+
+/** The router gives a header's bytes as UTF-8, and `fetch` as one character each. */
+function recode(value: string, from: BufferEncoding, to: BufferEncoding): string {
+  return Buffer.from(value, from).toString(to);
 }

@@ -11,7 +11,7 @@ const SKIP_SAFELIST = { entries: { 'apollo_persisted_queries::safelist::skip_enf
 const byHash = (sha256Hash: string) => ({
   extensions: { persistedQuery: { version: 1, sha256Hash } },
 });
-const rewritten = expect.stringContaining('_authz_0: owner');
+const rewritten = expect.stringContaining(' owner ');
 
 describe('a batch', () => {
   const { routerRequest, supergraphRequest } = blog({ limits: { batchSize: 4 } });

@@ -1,21 +1,30 @@
 import { setImmediate } from 'node:timers/promises';
+import type { Budget } from '../../support/Budget';
+import type { Client } from './Manifest';
 import { parseJson, stringifyJson } from '../../support/losslessJson';
 import type { MaybePromise } from '../../support/maybePromise';
 import { isObject, type JsonObject } from '../../support/objects';
 import { Refusal } from '../../support/Refusal';
 import type { LoadedPolicy } from '../../pipeline';
 import {
+  clientName,
   ContextKey,
   missingField,
-  operationNameOf,
   persistedQueryId,
   withoutPersistedQuery,
   selectPolicy,
   type Reply,
 } from './protocol';
-import type { HostEnv, Payload } from '../HostEnv';
+import { operationNameOf, type HostEnv, type Payload } from '../HostEnv';
 
 const CONTINUE: Reply = { control: 'continue' };
+
+/** What the entries of a batch share. */
+interface Call {
+  readonly loaded: LoadedPolicy;
+  readonly budget: Budget;
+  readonly client: Client;
+}
 
 interface Entry {
   readonly request: unknown;
@@ -32,9 +41,11 @@ interface Entry {
 export function routerRequest(env: HostEnv, payload: Payload): MaybePromise<Reply> {
   const { body } = payload;
   const { limits, routerUrl, dryRun } = env.pipeline.settings;
-  // A POST also has no body here when its bytes are not text, as in a file upload.
+  // A POST also has no body here when its bytes are not text.
   if (body === undefined && payload.method === 'GET') throw missingField(payload.stage, 'body');
-  if (payload.method === 'GET' && routerUrl !== undefined && !dryRun) {
+  // A GET can have a body too, but it is its URL that runs.
+  if (payload.method !== 'POST') {
+    if (routerUrl === undefined || dryRun) return CONTINUE;
     return env.persisted.shareWithRouter(payload.path, routerUrl)?.then(() => CONTINUE) ?? CONTINUE;
   }
   if (typeof body !== 'string' || body.length > limits.requestBytes) return CONTINUE;
@@ -49,24 +60,22 @@ export function routerRequest(env: HostEnv, payload: Payload): MaybePromise<Repl
     if (error instanceof Refusal && error.code === 'AUTHZ_MISCONFIGURED') throw error;
     return CONTINUE;
   }
-  if (!Array.isArray(parsed)) return toReply(env, [rewriteEntry(env, loaded, parsed)], false);
+  const call = { loaded, budget: env.pipeline.budget(), client: clientName(payload) };
+  if (!Array.isArray(parsed)) return toReply(env, [rewriteEntry(env, call, parsed)], false);
   if (parsed.length > limits.batchSize) {
     const message = `The batch has too many entries (limits.batchSize: ${limits.batchSize}).`;
     throw new Refusal('AUTHZ_LIMIT_EXCEEDED', message);
   }
-  return rewriteBatch(env, loaded, parsed).then((entries) => toReply(env, entries, true));
+  return rewriteBatch(env, call, parsed).then((entries) => toReply(env, entries, true));
 }
 
 /** Other calls get a turn between entries, since a batch can hold many large operations. */
-async function rewriteBatch(
-  env: HostEnv,
-  loaded: LoadedPolicy,
-  requests: unknown[],
-): Promise<Entry[]> {
+async function rewriteBatch(env: HostEnv, call: Call, requests: unknown[]): Promise<Entry[]> {
   const entries: Entry[] = [];
   for (const request of requests) {
     if (entries.length > 0) await setImmediate();
-    entries.push(rewriteEntry(env, loaded, request));
+    entries.push(rewriteEntry(env, call, request));
+    call.budget.spend(0);
   }
   return entries;
 }
@@ -87,24 +96,25 @@ function toReply(env: HostEnv, entries: readonly Entry[], isBatch: boolean): Rep
   };
 }
 
-function rewriteEntry(env: HostEnv, loaded: LoadedPolicy, request: unknown): Entry {
+function rewriteEntry(env: HostEnv, { loaded, budget, client }: Call, request: unknown): Entry {
   if (!isObject(request)) return { request };
   const { manifest, persisted, pipeline } = env;
   const hash = persistedQueryId(request);
   const sent = typeof request.query === 'string' ? request.query : undefined;
-  const listed = hash === undefined || sent !== undefined ? undefined : manifest?.bodyOf(hash);
+  const listed =
+    hash === undefined || sent !== undefined ? undefined : manifest?.bodyOf(hash, client);
   const text = sent ?? listed ?? (hash === undefined ? undefined : persisted.textOf(hash));
   if (text === undefined) return { request, unknownHash: hash !== undefined };
 
   let rewritten: string | undefined;
   try {
-    ({ rewritten } = pipeline.rewrite(loaded, text, operationNameOf(request)));
+    ({ rewritten } = pipeline.rewrite(loaded, text, operationNameOf(request), budget));
   } catch {
     return { request };
   }
   const isListed = (): boolean =>
     listed !== undefined ||
-    (!pipeline.settings.persistedQueries?.requireId && manifest?.idOf(text) !== undefined);
+    (!pipeline.settings.persistedQueries?.requireId && manifest?.idOf(text, client) !== undefined);
   if (rewritten === undefined) return { request, isListed };
 
   if (hash !== undefined && sent !== undefined) {

@@ -11,7 +11,7 @@ import {
   UNCHANGED,
 } from '../../__tests__/blog';
 
-const { begin, supergraphRequest, supergraphResponse } = blog();
+const { begin, postText, supergraphRequest, supergraphResponse } = blog();
 const schema = buildSchema(
   `${SDL} directive @defer(label: String, if: Boolean! = true) on FRAGMENT_SPREAD | INLINE_FRAGMENT`,
 );
@@ -69,7 +69,7 @@ describe('@defer', () => {
 
   describe('beside a checked field', () => {
     const query = '{ post { title } stats { ... @defer { slow } } }';
-    const first = { data: { post: { title: 'T', _authz_0: 'alice' }, stats: {} }, hasNext: true };
+    const first = { data: { post: { title: 'T', owner: 'alice' }, stats: {} }, hasNext: true };
     const later = { hasNext: false, incremental: [{ data: { slow: 1 }, path: ['stats'] }] };
 
     it('still streams, and the first chunk is checked', async () => {
@@ -114,7 +114,7 @@ describe('@defer', () => {
 });
 
 describe('a subscription', () => {
-  const event = (owner: string) => ({ data: { posted: { title: 'T', _authz_0: owner } } });
+  const event = (owner: string) => ({ data: { posted: { title: 'T', owner } } });
   afterEach(() => jest.restoreAllMocks());
 
   it.each(['reject', 'mask'] as const)(
@@ -146,14 +146,21 @@ describe('a subscription', () => {
   it.each([
     ['guarded', 'subscription { posted { title } }', event('alice')],
     ['open', 'subscription { ticks }', { data: { ticks: 1 } }],
-  ])('delivers no %s event once the token has expired', async (_, query, body) => {
-    const exp = Math.floor(Date.now() / 1000) + 3600;
-    const { entries } = await begin(query, bearer({ sub: 'alice', exp }));
-    expect((await supergraphResponse(entries, body)).control).toBeUndefined();
+  ])(
+    'fails the call for a %s event, which closes it, once the token has expired',
+    async (_, query, body) => {
+      const exp = Math.floor(Date.now() / 1000) + 3600;
+      const { entries } = await begin(query, bearer({ sub: 'alice', exp }));
+      expect((await supergraphResponse(entries, body)).control).toBeUndefined();
 
-    jest.spyOn(Date, 'now').mockReturnValue(exp * 1000);
-    const reply = await supergraphResponse(entries, body);
-    expect(reply).toEqual(breaks(401, 'UNAUTHENTICATED', 'expired'));
-    expect(reply.body.data).toBeUndefined();
-  });
+      jest.spyOn(Date, 'now').mockReturnValue(exp * 1000);
+      const payload = { version: 1, stage: 'SupergraphResponse', context: { entries }, body };
+      const reply = await postText(JSON.stringify(payload));
+      const extensions = { code: 'UNAUTHENTICATED', executed: true };
+      expect([reply.status, reply.body]).toEqual([
+        401,
+        { errors: [{ message: 'The token has expired.', extensions }] },
+      ]);
+    },
+  );
 });

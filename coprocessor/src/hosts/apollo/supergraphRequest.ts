@@ -1,17 +1,10 @@
 import { OperationTypeNode } from 'graphql';
-import { gateValues, type Admission, type RouterIdentity } from '../../pipeline';
+import type { Admission, RouterIdentity } from '../../pipeline';
 import { andThen, type MaybePromise } from '../../support/maybePromise';
 import { isObject, type JsonObject } from '../../support/objects';
 import { Refusal } from '../../support/Refusal';
-import type { HostEnv, Payload } from '../HostEnv';
-import {
-  contextEntries,
-  ContextKey,
-  missingField,
-  operationNameOf,
-  selectPolicy,
-  type Reply,
-} from './protocol';
+import { operationNameOf, type HostEnv, type Payload } from '../HostEnv';
+import { contextEntries, ContextKey, missingField, selectPolicy, type Reply } from './protocol';
 import { withoutRewrite } from './withoutRewrite';
 
 const ADD_RESPONSE_STAGE =
@@ -74,7 +67,7 @@ function proceed(
   }
 
   const sent = isObject(request.variables) ? request.variables : {};
-  const variables = isRewritten ? gateValues(plan, decision, sent, pipeline.settings.dryRun) : sent;
+  const variables = isRewritten ? pipeline.gateValues(plan, decision, sent) : sent;
   const body = variables === sent ? undefined : { ...request, variables };
   return { control: 'continue', context: { entries }, body };
 }

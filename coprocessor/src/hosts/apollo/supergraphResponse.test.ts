@@ -9,7 +9,7 @@ describe("the router's own kinds of error", () => {
   const masking = blog({ onDeny: 'mask', rules: { CanSee } });
   const check = async (owners: unknown[], rest: object) => {
     const { entries } = await masking.begin('{ posts { title } }');
-    const posts = owners.map((owner) => ({ title: 'T', _authz_0: owner }));
+    const posts = owners.map((owner) => ({ title: 'T', owner }));
     return (await masking.supergraphResponse(entries, { data: { posts }, ...rest })).body;
   };
   const T = { title: 'T' };
@@ -21,7 +21,7 @@ describe("the router's own kinds of error", () => {
     ['on every item', [{ message: 'x', path: ['posts', '@'] }], [T, null]],
     [
       'on every item of a type',
-      [{ message: 'x', path: ['posts', '@|[Post]', '_authz_0'] }],
+      [{ message: 'x', path: ['posts', '@|[Post]', 'owner'] }],
       [T, null],
     ],
     ['with no path', [{ message: 'x' }], [T, null]],
@@ -33,7 +33,7 @@ describe("the router's own kinds of error", () => {
 
   it('include valueCompletion, which is scrubbed too', async () => {
     const valueCompletion = [
-      { message: 'Null value found', path: ['posts', 0, '_authz_0'] },
+      { message: 'Null value found', path: ['posts', 0, 'owner'] },
       { message: 'beneath a denial', path: ['posts', 1, 'title'] },
       { message: 'kept', path: ['posts', 2, 'title'] },
     ];
@@ -65,7 +65,7 @@ describe('numbers and names', () => {
   it('keep their digits in a rewritten request', async () => {
     const variables = `{"a":${BIG},"b":[1.0,1e400,-0],"c":{"2":1,"1":2}}`;
     const { body } = await routerRequest(`{"query":"${POST}","variables":${variables}}`);
-    expect(body).toContain('_authz_0');
+    expect(body).toContain('owner');
     expect(body).toContain(`"variables":${variables}`);
   });
 
@@ -74,7 +74,7 @@ describe('numbers and names', () => {
     const extra = `{"2":${BIG},"1":[-${BIG},1.0,1E2,0.10],"s":"${BIG}"}`;
     const { text } = await raw(
       'SupergraphResponse',
-      `"body":{"data":{"post":{"extra":${extra},"_authz_0":"alice"}}}`,
+      `"body":{"data":{"post":{"extra":${extra},"owner":"alice"}}}`,
       entries,
     );
     expect(text).toContain(`"body":{"data":{"post":{"extra":${extra}}}}`);
@@ -106,7 +106,7 @@ describe('numbers and names', () => {
       const query = `query ($${name}: ID) { later(id: $${name}) ${name}: post { ${name}: title } }`;
       const respond = async (headers: object, variables: object) => {
         const { entries } = await begin(query, headers, { variables });
-        const body = `"body":{"data":{"later":1,"${name}":{"${name}":"T","_authz_0":"alice"}}}`;
+        const body = `"body":{"data":{"later":1,"${name}":{"${name}":"T","owner":"alice"}}}`;
         return (await raw('SupergraphResponse', body, entries)).text;
       };
       expect(await respond(ALICE, { [name]: '7' })).toContain(

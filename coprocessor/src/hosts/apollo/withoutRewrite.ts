@@ -4,6 +4,7 @@ import { isObject, type JsonObject } from '../../support/objects';
 import { Refusal } from '../../support/Refusal';
 import type { HostEnv, Payload } from '../HostEnv';
 import {
+  clientName,
   configLine,
   contextEntries,
   ContextKey,
@@ -46,7 +47,7 @@ export function withoutRewrite(
     }
     if (dryRun) throw refuse('a dry run does not resend a GET.');
     if (!isObject(headers)) throw missingField(stage, 'headers');
-    return resendAsPost(env, request, headers);
+    return resendAsPost(env, request, headers, clientName(payload));
   }
 
   const wasHashOnly = contextEntries(payload)?.[ContextKey.unknownHash] === true;
@@ -61,7 +62,7 @@ export function withoutRewrite(
   }
   if (decision.masked) env.pipeline.deny(plan, caller, decision.masked, 'request');
   throw refuse(
-    'fields have to be added to it, which only a JSON POST allows (a file upload does not). ' +
-      `If it was one, add ${configLine('RouterRequest', 'body')}.`,
+    'fields have to be added to it, and its text did not reach the first stage as JSON. ' +
+      `If it was a JSON POST or a file upload, add ${configLine('RouterRequest', 'body')}.`,
   );
 }

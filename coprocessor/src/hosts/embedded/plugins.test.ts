@@ -132,7 +132,7 @@ describe('wrapExecuteFn', () => {
     const chunksFor = async (owner: string) => {
       const run = wrapExecuteFn(
         async function* () {
-          yield { data: { post: { title: 'T', _authz_0: owner } }, hasNext: true };
+          yield { data: { post: { title: 'T', owner } }, hasNext: true };
           yield later;
         },
         { rules },

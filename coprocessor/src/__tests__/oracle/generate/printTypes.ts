@@ -2,7 +2,8 @@ import type { PolicySpec } from '../Scenario';
 import { INPUT_FIELDS, type FieldModel, type TypesModel } from './generateTypes';
 
 export const PRELUDE = `
-schema @link(url: "https://specs.supergraph-authz.example/authz/v1.0", import: ["@authz"]) {
+schema @link(url: "https://specs.supergraph-authz.example/authz/v1.0", import: ["@authz"])
+  @link(url: "https://specs.apollo.dev/join/v0.5") {
   query: Query
   mutation: Mutation
 }
@@ -13,6 +14,7 @@ directive @authz(
   compositeRules: [authz__Composite!]
   deepCompositeRules: [authz__DeepComposite!]
 ) repeatable on FIELD_DEFINITION | OBJECT | INTERFACE | ARGUMENT_DEFINITION | INPUT_FIELD_DEFINITION
+directive @join__type(graph: String) on OBJECT | INTERFACE
 scalar link__Import
 scalar authz__Rule
 input authz__Composite { and: [authz__Rule!] or: [authz__Rule!] not: [authz__Rule!] }
@@ -24,12 +26,14 @@ input authz__DeepComposite {
 }
 `;
 
+const ONE_SUBGRAPH = ' @join__type(graph: "only")';
+
 export function printTypes(
   { types, members }: TypesModel,
-  { directives = {}, nullable }: { directives?: PolicySpec['directives']; nullable?: boolean } = {},
+  { directives, nullable }: { directives?: PolicySpec['directives']; nullable?: boolean } = {},
 ): string {
   const authz = (coordinate: string) =>
-    (directives[coordinate] ?? [])
+    (directives?.[coordinate] ?? [])
       .map((declaration) => ` @authz(${JSON.stringify(declaration).slice(1, -1)})`)
       .join('')
       .replace(/"(\w+)":/g, '$1: ');
@@ -46,7 +50,7 @@ export function printTypes(
     ...types.map(({ kind, name, interfaces, fields }) => {
       const parents = interfaces.length > 0 ? ` implements ${interfaces.join(' & ')}` : '';
       const body = fields.map((model) => field(name, model)).join('');
-      return `${kind} ${name}${parents}${authz(name)} {\n${body}}`;
+      return `${kind} ${name}${parents}${directives ? ONE_SUBGRAPH : ''}${authz(name)} {\n${body}}`;
     }),
     `union U = ${members.join(' | ')}`,
     `input In { ${inputs('In', INPUT_FIELDS)} }`,

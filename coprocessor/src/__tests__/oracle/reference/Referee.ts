@@ -7,6 +7,7 @@ import {
   type FieldNode,
   type GraphQLCompositeType,
   type GraphQLObjectType,
+  type SelectionSetNode,
 } from 'graphql';
 import { load, type Entity } from '../data';
 import { describeCall, passes } from '../ruleBody';
@@ -69,6 +70,22 @@ export class Referee {
     );
   }
 
+  /** Whether a rule on `type` or on one of its fields selects the field `name`. */
+  reads(type: GraphQLObjectType, name: string): boolean {
+    const { guards } = this;
+    const fields = Object.keys(type.getFields()).map((field) => guards.ofField(type, field));
+    const names = (set: SelectionSetNode): string[] =>
+      set.selections.flatMap((node: any) => node.name?.value ?? names(node.selectionSet));
+    return [guards.ofType(type), ...fields]
+      .flatMap(leavesIn)
+      .some(
+        ({ spec }) =>
+          spec.kind === 'post' &&
+          spec.selection &&
+          names((parseOnce(spec.selection).definitions[0] as any).selectionSet).includes(name),
+      );
+  }
+
   typeOf(entity: Entity): GraphQLObjectType {
     return this.schema.getType(entity.__typename) as GraphQLObjectType;
   }
@@ -114,10 +131,9 @@ export class Referee {
     if (!rooted.has(query)) {
       rooted.set(query, new GraphQLSchema({ ...this.schema.toConfig(), query, assumeValid: true }));
     }
-    if (!parsed.has(selection)) parsed.set(selection, parse(selection, { noLocation: true }));
     return executeSync({
       schema: rooted.get(query)!,
-      document: parsed.get(selection)!,
+      document: parseOnce(selection),
       rootValue: entity,
       fieldResolver: (parent, args, _, { fieldName }) =>
         load(this.schema, this.data, parent, fieldName, args),
@@ -127,3 +143,8 @@ export class Referee {
 
 const rooted = new WeakMap<GraphQLObjectType, GraphQLSchema>();
 const parsed = new Map<string, DocumentNode>();
+
+function parseOnce(selection: string): DocumentNode {
+  if (!parsed.has(selection)) parsed.set(selection, parse(selection, { noLocation: true }));
+  return parsed.get(selection)!;
+}

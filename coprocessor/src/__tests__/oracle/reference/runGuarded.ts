@@ -19,7 +19,7 @@ type Source = Entity & { scopes: Scope[] };
 export interface GuardedRun {
   /** A denial is a `FORBIDDEN` error whose message lists its reasons, joined by `|`. */
   result: { data: any; errors?: any[] };
-  /** The fields that every occurrence denies up front, by `fetchKey`. */
+  /** The fields that every occurrence denies up front and that no rule reads, by `fetchKey`. */
   unfetched: Map<string, Occurrence[]>;
   filtered: number;
 }
@@ -56,7 +56,8 @@ export function runGuarded(schema: GraphQLSchema, referee: Referee, filter: bool
       .filter(({ conditions }) => conditions.every((c) => doTypesOverlap(referee.schema, c, type)));
 
     const named = occurrences.map((occurrence) => referee.named(occurrence));
-    if (named.every((reasons) => reasons.length > 0)) {
+    const isInput = info.path.key === info.fieldName && referee.reads(type, info.fieldName);
+    if (!isInput && named.every((reasons) => reasons.length > 0)) {
       unfetched.set(fetchKey(parent, info), occurrences);
     }
     const early = denial([...named.flat(), ...referee.fieldUpFront(type, info.fieldNodes[0])]);

@@ -1,0 +1,436 @@
+import {
+  getNamedType,
+  GraphQLError,
+  isListType,
+  isNonNullType,
+  type GraphQLCompositeType,
+  type GraphQLOutputType,
+} from 'graphql';
+import type { Addition, Check, Plan, Verdicts } from '../plan/Plan';
+import type { FieldShape, Shape } from '../plan/Shape';
+import { concreteTypes } from '../policy/concreteTypes';
+import type { RuleInput } from '../policy/Policy';
+import { isDenial, isOpen } from '../rules/Expression';
+import type { Budget } from '../support/Budget';
+import { getField, getOrCreate, isObject, type JsonObject } from '../support/objects';
+import { Refusal } from '../support/Refusal';
+import type { Denials } from './Denials';
+import { errorCost, type Delivery, type ExecutionResponse } from './ExecutionResponse';
+import { EVERY_ITEM, pathOf, PathTree, toSegments, type Path, type Segment } from './paths';
+
+/*
+ * What an error means for a value, and what the client may learn of it.
+ *
+ * For a rule, a null input has failed if an error lies at, above or beneath it, or has no path.
+ *
+ * For the client, an error's path is followed into the data, and where it lands decides:
+ *
+ *   It lands                                              Landing     The error is
+ *   ----------------------------------------------------  ----------  ------------------------------
+ *   at or beneath a denied value                          any         dropped
+ *   at a field that only we selected                      ours        dropped
+ *   at such a field, whose failure nulled its object      lost input  dropped; the null is a denial
+ *   at an object, where only fields of ours are null      ours        dropped
+ *   at an object, where ours and the client's are null    unclear     withheld
+ *   at an object, where nothing is null                   idle        left to its other landings
+ *   at or beneath a lost object with a rule still to run  unclear     withheld
+ *   anywhere else                                         client's    shown
+ *
+ * An object is lost if a failing non-null field nulled it: it existed, errors still tell of it, and
+ * its rules have nothing to run on. A router reports a failed entity fetch at the object itself, so
+ * a null at the error's own path is lost too, if a non-null field of it needs such a fetch.
+ *
+ * An error lands several times if its path stands for every item, if the executor may have got its
+ * index wrong, or if it has no path. It is withheld unless they agree. A withheld error keeps its
+ * path and its code. In a dry run nothing is withheld for being guarded.
+ */
+
+export const WITHHELD =
+  'An error was withheld, because it may describe a value that the caller is not allowed to see.';
+
+/** Where routers report failures besides `errors`. Their entries name only types and fields. */
+const REPORTS = ['valueCompletion', 'authorizationErrors'];
+/** Holds what subgraphs returned, unchecked. */
+const RAW_DATA = 'apolloCacheDebugging';
+
+const STEPS_PER_LANDING = 6;
+
+interface Landing {
+  /** As far as the path goes in the data. */
+  readonly at: Path | undefined;
+  readonly kind: 'ours' | 'lost input' | 'unclear' | 'idle' | "client's";
+  readonly addition?: Addition;
+}
+
+type Fate = 'shown' | 'dropped' | 'withheld';
+
+/** An error's path, read for tracing. `undefined` stands for every path. */
+type Route = readonly Segment[] | undefined;
+
+export interface Scene {
+  readonly plan: Plan;
+  /** Absent in a dry run. */
+  readonly verdicts: Verdicts | undefined;
+  readonly root: Shape;
+  /** As it came back. */
+  readonly response: ExecutionResponse;
+  readonly delivery: Delivery;
+  readonly budget: Budget;
+}
+
+/** All that one response says could not be fetched. */
+export class Failures {
+  private readonly all: readonly unknown[];
+  private failedPaths: PathTree<true> | undefined;
+  /** Many errors can have one route, which is followed once. */
+  private readonly landings = new Map<string, Landing[]>();
+  private readonly fates = new Map<string, Fate>();
+  private readonly losable = new Map<FieldShape, boolean>();
+
+  constructor(private readonly scene: Scene) {
+    const { errors, extensions } = scene.response;
+    const lists = [errors, ...REPORTS.map((name) => extensions?.[name])];
+    this.all = lists.filter(Array.isArray).flat();
+  }
+
+  /** Whether the null at `path` may stand for something that could not be fetched. */
+  explain(path: Path): boolean {
+    if (this.all.length === 0) return false;
+    if (!this.failedPaths) {
+      this.failedPaths = new PathTree();
+      for (const failure of this.all) {
+        const route = pathOf(failure) ?? [];
+        this.scene.budget.spend(STEPS_PER_LANDING * route.length);
+        this.failedPaths.set(this.scene.delivery.misplacesErrors ? blur(route) : route, true);
+      }
+    }
+    return this.failedPaths.touches(toSegments(path), this.scene.budget);
+  }
+
+  /** A rule whose input failed denies. If the failure took the object along, the null is the denial. */
+  denyLostInputs(denials: Denials): void {
+    if (!this.scene.plan.rewrite?.addsFields) return;
+    const routes = this.all.map((failure) => this.routeOf(failure));
+    for (const landings of new Set(routes.map((route) => this.land(route)))) {
+      for (const { kind, at, addition } of landings) {
+        if (kind !== 'lost input' || denials.covers(at)) continue;
+        if (!addition!.denial) {
+          const message = 'The response cannot be checked: a __typename could not be fetched.';
+          throw new Refusal('AUTHZ_RESPONSE_UNREADABLE', message);
+        }
+        denials.add(at, addition!.denial, true);
+      }
+    }
+  }
+
+  /** The errors that the client may see. It is the same list if none changes. */
+  errors(denials: Denials): readonly unknown[] | undefined {
+    const { errors } = this.scene.response;
+    return errors && mapOrKeep(errors, (error) => this.scrub(error, denials, false));
+  }
+
+  /** Extensions with no trace of our fields or of denied values. The same object if none changes. */
+  extensions(denials: Denials): ExecutionResponse['extensions'] {
+    const { extensions } = this.scene.response;
+    if (!isObject(extensions)) return extensions;
+    const before = Object.entries(extensions);
+    const after = mapOrKeep(before, (entry): [string, unknown] | undefined => {
+      const [name, value] = entry;
+      if (!REPORTS.includes(name) || !Array.isArray(value)) {
+        return name === RAW_DATA || this.mentionsOurs(entry) ? undefined : entry;
+      }
+      const kept = mapOrKeep<unknown>(value, (report) => this.scrub(report, denials, true));
+      return kept === value ? entry : kept.length > 0 ? [name, kept] : undefined;
+    });
+    if (after === before) return extensions;
+    return after.length > 0 ? Object.fromEntries(after) : undefined;
+  }
+
+  private scrub(error: unknown, denials: Denials, isReport: boolean): unknown {
+    if (!isObject(error)) return isReport ? undefined : this.withhold({}, undefined);
+    const path = pathOf(error);
+    const route = this.routeOf(error);
+    const key = `${isReport} ${JSON.stringify(route)}`;
+    let fate = getOrCreate(this.fates, key, () => this.fateOf(route, denials, isReport));
+    if (fate === 'dropped' || (fate === 'withheld' && isReport)) return undefined;
+    if (!path && (denials.anyFetched || this.mentionsOurs(error.path))) fate = 'withheld';
+    if (this.mentionsOurs(error.message) || this.mentionsOurs(path)) fate = 'withheld';
+
+    const shown = path && this.scene.plan.onDeny === 'filter' ? denials.renumber(path) : path;
+    if (fate === 'withheld') {
+      if (isReport) return undefined;
+      // In a dry run no denial explains the null that our field left, so the error has to.
+      const lost = this.scene.verdicts
+        ? undefined
+        : this.land(route).find(({ addition }) => addition);
+      return this.withhold(error, lost ? toSegments(lost.at) : shown);
+    }
+    const change: JsonObject = {};
+    if (shown?.some((segment, index) => segment !== path![index])) change.path = shown;
+    if (isObject(error.extensions) && this.mentionsOurs(error.extensions)) {
+      const kept = Object.entries(error.extensions).filter((entry) => !this.mentionsOurs(entry));
+      change.extensions = Object.fromEntries(kept);
+    }
+    return Object.keys(change).length > 0 ? amend(error, change) : error;
+  }
+
+  private fateOf(route: Route, denials: Denials, isReport: boolean): Fate {
+    const fates = new Set<Fate>();
+    for (const { kind, at } of this.land(route)) {
+      if (kind === 'ours' || denials.covers(at)) fates.add('dropped');
+      else if (kind === "client's" || (kind === 'unclear' && isReport)) fates.add('shown');
+      else if (kind !== 'idle') fates.add('withheld');
+    }
+    // With no path, it may be about what was not gone through, so it cannot be dropped.
+    if (!route && fates.has('dropped')) {
+      const isOurs = this.land(route).some(({ kind }) => kind === 'ours');
+      return isOurs || fates.has('withheld') ? 'withheld' : 'shown';
+    }
+    return fates.size > 1 ? 'withheld' : ([...fates][0] ?? 'shown');
+  }
+
+  private routeOf(error: unknown): Route {
+    const path = pathOf(error);
+    if (path)
+      return this.scene.delivery.misplacesErrors && this.isFetchedApart(path) ? blur(path) : path;
+    // Hive Router names the objects of a failed fetch here, as in `posts.@`.
+    const affected = isObject(error) && isObject(error.extensions) && error.extensions.affectedPath;
+    return typeof affected === 'string' && affected
+      ? pathOf({ path: affected.split('.') })
+      : undefined;
+  }
+
+  /** Whether a gateway may have made `path` up from several fetches, and not got it from one. */
+  private isFetchedApart(path: readonly Segment[]): boolean {
+    let parent: FieldShape | undefined;
+    for (const key of path) {
+      if (isIndex(key)) continue;
+      const shape = parent ? this.shapeBelow(parent) : this.scene.root;
+      const field = shape?.fields.get(key);
+      if (!field || (parent && this.isApart(parent, field))) return true;
+      parent = field;
+    }
+    const below = parent && this.shapeBelow(parent);
+    if (!below) return false;
+    return (
+      below.position.added.size > 0 ||
+      [...below.fields.values()].some((field) => this.isApart(parent!, field))
+    );
+  }
+
+  private isApart(parent: FieldShape, field: FieldShape): boolean {
+    this.scene.budget.spend(field.sites.length);
+    return [...new Set(field.sites.map(({ scope }) => scope))].some((scope) =>
+      this.isApartOn(parent, scope, field.name),
+    );
+  }
+
+  private isApartOn(
+    { sites, name }: FieldShape,
+    scope: GraphQLCompositeType,
+    field: string,
+  ): boolean {
+    const { plan, budget } = this.scene;
+    budget.spend(STEPS_PER_LANDING * sites.length);
+    return sites.some((site) =>
+      plan.policy.fetchesApart({ scope: site.scope, name }, { scope, name: field }),
+    );
+  }
+
+  private shapeBelow(field: FieldShape): Shape | undefined {
+    return field.selections.length > 0 ? field.anyShape(this.scene.budget) : undefined;
+  }
+
+  /** Follows a route into the data, as far as anything there is guarded or ours. */
+  private land(route: Route): Landing[] {
+    return getOrCreate(this.landings, String(JSON.stringify(route)), () => {
+      const { root, response, budget } = this.scene;
+      const landings: Landing[] = [];
+
+      const inObject = (
+        shape: Shape,
+        object: JsonObject,
+        at: Path | undefined,
+        next: number,
+      ): void => {
+        const key = route?.[next];
+        const field = typeof key === 'string' ? shape.fields.get(key) : undefined;
+        const isOurs = !field && shape.position.added.has(key as string);
+        if (!field) landings.push({ at, kind: isOurs ? 'ours' : this.nullsIn(shape, object) });
+        for (const each of field ? [field] : route ? [] : shape.changeable) {
+          inValue(each, getField(object, each.key), { prev: at, key: each.key }, next + 1);
+        }
+      };
+      const inValue = (field: FieldShape, value: unknown, at: Path, next: number): void => {
+        budget.spend(STEPS_PER_LANDING);
+        const key = route?.[next];
+        if (value === null) {
+          landings.push(this.inLost(field, at, route?.slice(next)));
+        } else if (!field.isPruned || typeof value !== 'object') {
+          landings.push({ at, kind: "client's" });
+        } else if (!Array.isArray(value)) {
+          inObject(field.shapeOf(value as JsonObject, budget), value as JsonObject, at, next);
+        } else if (typeof key === 'number' && key in value) {
+          inValue(field, value[key], { prev: at, key }, next + 1);
+        } else {
+          // An index that is missing or leads nowhere could be any.
+          const after = isIndex(key) ? next + 1 : next;
+          value.forEach((item, index) => inValue(field, item, { prev: at, key: index }, after));
+          if (value.length === 0) landings.push({ at, kind: 'idle' });
+        }
+      };
+
+      if (isObject(response.data)) inObject(root, response.data, undefined, 0);
+      else landings.push(this.inLost(undefined, undefined, route));
+      return landings;
+    });
+  }
+
+  /** For an error about the fetch of an object's fields: whose fields it can have cost. */
+  private nullsIn({ fields, keys, position }: Shape, object: JsonObject): Landing['kind'] {
+    this.scene.budget.spend(keys.length + position.added.size);
+    const isNull = (key: string): boolean => getField(object, key) === null;
+    const ours = [...position.added.keys()].some((key) => !fields.has(key) && isNull(key));
+    if (keys.some(isNull)) return ours && this.scene.verdicts ? 'unclear' : "client's";
+    return ours ? 'ours' : 'idle';
+  }
+
+  /** The value of `from` at `at`, or all the data, is null, and the error goes on by `rest`. */
+  private inLost(from: FieldShape | undefined, at: Path | undefined, rest: Route): Landing {
+    const { root, verdicts, budget } = this.scene;
+    const anyOpen = (checks: readonly Check[]): boolean => {
+      budget.spend(checks.length);
+      return checks.some(({ id }) => isOpen(verdicts?.[id]));
+    };
+    let field = from;
+    let shape = from ? this.shapeBelow(from) : root;
+    let isGuarded = false;
+    for (const [index, key] of (rest ?? []).entries()) {
+      if (!shape || isIndex(key)) continue;
+      budget.spend(STEPS_PER_LANDING);
+      const next = shape.fields.get(key);
+      const addition = shape.position.added.get(key);
+      if (addition && !next) {
+        // A failure that stays inside the input only happens to lie beneath another one's null.
+        const isCause = this.nullsItsObject(addition, rest!.slice(index + 1));
+        return isCause ? { at, kind: 'lost input', addition } : { at, kind: 'ours' };
+      }
+      // On an object of unknown type, a key that the client uses on one type may be ours on another.
+      isGuarded ||= anyOpen(shape.checks) || Boolean(addition && !shape.type && verdicts);
+      if (!next) break;
+      isGuarded ||= anyOpen(next.checks) || next.upFront.some(({ id }) => isDenial(verdicts?.[id]));
+      field = next;
+      shape = this.shapeBelow(next);
+    }
+
+    // An error at a whole list is its own field's, and not that of a fetch for its items.
+    const isAtList = rest && field?.listDepth && field.key === (rest.at(-1) ?? at?.key);
+    if (verdicts && shape && !isGuarded && !isAtList) {
+      const isAtRisk = rest
+        ? anyOpen(shape.checks) || shape.position.added.size > 0
+        : (field?.isEntered ?? true);
+      isGuarded = isAtRisk && this.canBeLost(field, shape, !rest);
+    }
+    return { at, kind: isGuarded ? 'unclear' : "client's" };
+  }
+
+  /** Whether a failed entity fetch for such an object or, if `deep`, for one in it, nulls it. */
+  private canBeLost(parent: FieldShape | undefined, shape: Shape, deep: boolean): boolean {
+    const { schema } = this.scene.plan.policy;
+    const isAtFault = (field: FieldShape): boolean => {
+      // An implementer may make a field of its interface non-null.
+      const types = shape.type
+        ? []
+        : field.sites.flatMap(({ scope }) => concreteTypes(schema, scope));
+      this.scene.budget.spend(1 + types.length);
+      const isNonNull = types.some((type) => isNonNullType(type.getFields()[field.name]?.type));
+      if (!field.nonNull[0] && !isNonNull) return false;
+      if (parent && this.isApart(parent, field)) return true;
+      const below = deep && this.shapeBelow(field);
+      return below
+        ? getOrCreate(this.losable, field, () => this.canBeLost(field, below, true))
+        : false;
+    };
+    const isOursAtFault = (addition: Addition): boolean =>
+      this.nullsItsObject(addition, []) &&
+      Boolean(parent && this.isApartOn(parent, addition.holder, addition.input.name));
+    return (
+      [...shape.fields.values()].some(isAtFault) ||
+      [...shape.position.added.values()].some(isOursAtFault)
+    );
+  }
+
+  /** It cannot if some position on the way is nullable, whichever types the objects there had. */
+  private nullsItsObject(addition: Addition, path: readonly Segment[]): boolean {
+    const { plan, budget } = this.scene;
+    const typesOf = (parents: GraphQLOutputType[], { name }: RuleInput): GraphQLOutputType[] => {
+      const named = new Set(parents.map((type) => getNamedType(type) as GraphQLCompositeType));
+      const all = [...named].flatMap((type) => concreteTypes(plan.policy.schema, type));
+      budget.spend(all.length);
+      return all.flatMap((type) => type.getFields()[name]?.type ?? []);
+    };
+    let input: RuleInput | undefined = addition.input;
+    let types = typesOf([addition.holder], input);
+    for (const key of path) {
+      const inner = types.flatMap((type) => (isNonNullType(type) ? type.ofType : []));
+      if (inner.length === 0) break;
+      if (isIndex(key)) {
+        types = inner.flatMap((type) => (isListType(type) ? type.ofType : []));
+      } else {
+        input = input?.children?.find((child) => child.key === key);
+        types = input ? typesOf(inner, input) : [];
+      }
+    }
+    // No type is left of a path that cannot be followed, and that proves nothing.
+    return types.length === 0 || types.some(isNonNullType);
+  }
+
+  /** Keeps that there was an error, where, and its code. */
+  private withhold(error: JsonObject, at: readonly Segment[] | undefined): unknown {
+    const { delivery, budget } = this.scene;
+    budget.spend(errorCost(delivery));
+    const code = isObject(error.extensions) ? error.extensions.code : undefined;
+    const extensions = { code: typeof code === 'string' ? code : 'INTERNAL_SERVER_ERROR' };
+    const path = at?.length && !this.mentionsOurs(at) ? at : undefined;
+    return delivery.asJson
+      ? { message: WITHHELD, path, extensions }
+      : new GraphQLError(WITHHELD, { path, extensions });
+  }
+
+  private mentionsOurs(value: unknown, seen?: Set<unknown>): boolean {
+    const prefix = this.scene.plan.rewrite?.prefix;
+    if (prefix === undefined) return false;
+    if (typeof value === 'string') return value.includes(prefix);
+    if (typeof value !== 'object' || value === null || seen?.has(value)) return false;
+    const visited = (seen ?? new Set()).add(value);
+    return Object.entries(value).some(
+      ([key, item]) => key.includes(prefix) || this.mentionsOurs(item, visited),
+    );
+  }
+}
+
+function isIndex(key: Segment | undefined): key is number | typeof EVERY_ITEM {
+  return typeof key === 'number' || key === EVERY_ITEM;
+}
+
+function blur(path: readonly Segment[]): Segment[] {
+  return path.map((key) => (typeof key === 'number' ? EVERY_ITEM : key));
+}
+
+/** A new `GraphQLError` would look up its locations again, which takes as long as the text is. */
+function amend(error: JsonObject, change: JsonObject): JsonObject {
+  return Object.create(Object.getPrototypeOf(error) as object | null, {
+    ...Object.getOwnPropertyDescriptors(error),
+    ...Object.getOwnPropertyDescriptors(change),
+  }) as JsonObject;
+}
+
+/** Gives `entries` itself if `map` changes none, and leaves out what it maps to `undefined`. */
+function mapOrKeep<T>(
+  entries: readonly T[],
+  map: (entry: T) => NoInfer<T> | undefined,
+): readonly T[] {
+  const mapped = entries.map(map);
+  const isSame = mapped.every((entry, index) => entry === entries[index]);
+  return isSame ? entries : mapped.filter((entry) => entry !== undefined);
+}

@@ -1,0 +1,30 @@
+import { readState } from '../../pipeline';
+import { andThen, type MaybePromise } from '../../support/maybePromise';
+import { isObject } from '../../support/objects';
+import { Refusal } from '../../support/Refusal';
+import type { HostEnv, Payload } from '../HostEnv';
+import { addStage, ContextKey, contextOf, type Reply } from './protocol';
+
+/** The only stage that runs over WebSocket, and the first that knows the `@policy` names. */
+export function graphqlAnalysis({ pipeline }: HostEnv, payload: Payload): MaybePromise<Reply> {
+  const context = contextOf(payload);
+  const fix = addStage('graphql.request');
+  if (context[ContextKey.response] === undefined) {
+    throw new Refusal(
+      'AUTHZ_UNSUPPORTED',
+      'This operation cannot be checked: the graphql.request stage did not see it. Hive Router ' +
+        `skips that stage over WebSocket, so use HTTP. If this was HTTP: ${fix}`,
+    );
+  }
+  const analysed = { [ContextKey.analysed]: true };
+  const required = context[ContextKey.requiredPolicies];
+  if (!isObject(required)) return { control: 'continue', context: analysed };
+
+  const state = readState(context[ContextKey.state], pipeline.settings.limits, fix);
+  const loaded = pipeline.policies.select(state.schema);
+  const caller = pipeline.resume(state, loaded);
+  return andThen(pipeline.answerPolicies(payload.stage, loaded, caller, required), (answers) => ({
+    control: 'continue',
+    context: { ...analysed, [ContextKey.requiredPolicies]: answers },
+  }));
+}

@@ -1,0 +1,91 @@
+import { randomBytes } from 'node:crypto';
+import { OperationTypeNode } from 'graphql';
+import type { Admission } from '../../pipeline';
+import { andThen, type MaybePromise } from '../../support/maybePromise';
+import { isObject, type JsonObject } from '../../support/objects';
+import { Refusal } from '../../support/Refusal';
+import { sha256 } from '../../support/sha256';
+import { operationNameOf, type HostEnv, type Payload } from '../HostEnv';
+import { addStage, ContextKey, contextOf, missingField, type Reply } from './protocol';
+
+const SECRET = randomBytes(16).toString('hex');
+
+const NO_SUPERGRAPH =
+  'Hive Router does not send its supergraph, so supergraphFromRouter cannot work with it. Set ' +
+  "supergraph in the coprocessor's config to the file that the router uses.";
+
+/** Sees each HTTP request once it is looked up and validated. Decides, and rewrites for this caller. */
+export function graphqlRequest(env: HostEnv, payload: Payload): MaybePromise<Reply> {
+  const { pipeline } = env;
+  const { stage, body, method } = payload;
+  // A list of fields in place of `true` could leave out the variables, which are always sent.
+  if (!isObject(body) || typeof body.query !== 'string' || !('variables' in body)) {
+    throw missingField(stage, 'body');
+  }
+  if (pipeline.readsHeaders && !isObject(payload.headers)) throw missingField(stage, 'headers');
+  if (method === undefined) throw missingField(stage, 'method');
+  contextOf(payload);
+
+  const misconfigured = (): Refusal => new Refusal('AUTHZ_MISCONFIGURED', NO_SUPERGRAPH);
+  const loaded = pipeline.policies.select(undefined, undefined, misconfigured);
+  const operation = pipeline.rewrite(loaded, body.query, operationNameOf(body));
+  if (
+    method === 'GET' &&
+    operation.plan.operation.definition.operation === OperationTypeNode.MUTATION
+  ) {
+    throw new Refusal('METHOD_NOT_ALLOWED', 'A mutation cannot be sent by GET. Use POST.');
+  }
+  const headers = isObject(payload.headers) ? payload.headers : {};
+  const admitted = pipeline.admitText(stage, operation, { headers, variables: body.variables });
+  return andThen(admitted, (admission) => proceed(env, body, admission));
+}
+
+function proceed(env: HostEnv, request: JsonObject, admission: Admission): Reply {
+  const { pipeline, responseAlarm } = env;
+  const { plan } = admission.operation;
+  const isSubscription = plan.operation.definition.operation === OperationTypeNode.SUBSCRIPTION;
+  if (isSubscription) assertUnchecked(env, admission);
+
+  const query = pipeline.tailor(admission);
+  const needsCheck = admission.decision.needsCheck && !isSubscription;
+  const context = {
+    [ContextKey.response]: needsCheck ? 'check' : 'skip',
+    // The next stage answers `@policy`, and is sent no headers.
+    [ContextKey.state]: pipeline.save(admission, { isRewritten: false, withCaller: true }),
+  };
+  if (needsCheck) responseAlarm.expected(addStage('graphql.response'));
+  const isOpen = plan.checks.length === 0 && !needsCheck && !plan.policy.hasRouterPolicies;
+  if (isOpen) return { control: 'continue', context };
+  const own = isObject(request.extensions) ? request.extensions : {};
+  const extensions = { ...own, 'authz::dedupe': joinKey(admission) };
+  return { control: 'continue', context, body: { query, extensions } };
+}
+
+/**
+ * With `dedupe`, an operation that equals one in flight joins it, and is not analysed. One over
+ * WebSocket would thus meet no stage at all, and get the other's data unchecked. Extensions count
+ * towards being equal, so a value that no client knows keeps it out. Requests that passed this
+ * stage still join each other: any two, or those of one caller if `@policy` is to be answered.
+ */
+function joinKey({ operation, caller }: Admission): string {
+  if (!operation.plan.policy.hasRouterPolicies) return SECRET;
+  return sha256(JSON.stringify([SECRET, caller.claims, caller.headers]));
+}
+
+function assertUnchecked({ pipeline }: HostEnv, { operation, decision, expires }: Admission): void {
+  const refuse = (reason: string): Refusal =>
+    new Refusal(
+      'AUTHZ_UNSUPPORTED',
+      `This subscription cannot be checked: Hive Router sends no events to a coprocessor, and ${reason}`,
+    );
+  if (decision.judgesData) {
+    throw refuse('its events need a response check. Leave out the fields whose rules need one.');
+  }
+  const isGuarded = operation.plan.checks.length > 0;
+  if (isGuarded && expires !== undefined && !pipeline.settings.subscriptionsOutliveTokens) {
+    throw refuse(
+      'so it could not be ended when its token expires. To accept that, set ' +
+        "subscriptionsOutliveTokens in the coprocessor's config.",
+    );
+  }
+}

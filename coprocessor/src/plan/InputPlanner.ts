@@ -1,0 +1,181 @@
+import {
+  getNamedType,
+  type GraphQLCompositeType,
+  type SelectionNode,
+  type SelectionSetNode,
+} from 'graphql';
+import type { FieldedType } from '../policy/concreteTypes';
+import type { RuleInput } from '../policy/Policy';
+import type { Budget } from '../support/Budget';
+import { getOrCreate } from '../support/objects';
+import { fieldSites, fieldSitesWithin, groupByKey } from './fieldSites';
+import { findNeeds, type Need } from './findNeeds';
+import type { GateTable } from './Gates';
+import type { Addition, Check, Condition, FieldSite, Gate, Plan, Reason, Selection } from './Plan';
+import { formOf, type Position } from './Positions';
+import { matches } from './readSelections';
+
+const TYPENAME: RuleInput = {
+  key: '__typename',
+  name: '__typename',
+  head: '__typename',
+  text: '__typename',
+  plain: true,
+  optional: false,
+  children: undefined,
+};
+
+/** An addition's share of the plan and of the text. */
+const STEPS_PER_NEED = 40;
+
+/**
+ * Decides where each rule reads its input: from a field that the client selected, from one that we
+ * add under its own name, or, if the client uses that key for something else, under an alias.
+ */
+export class InputPlanner {
+  readonly appended = new Map<
+    SelectionSetNode,
+    { type: GraphQLCompositeType; additions: Addition[] }
+  >();
+  private readonly needs = new Map<object, Need[]>();
+  private readonly done = new Map<SelectionSetNode, Set<string>>();
+  private readonly settled = new Map<string, Reason>();
+  private readonly aliases = new Map<string, string>();
+  private readonly certain = new Map<Selection, Map<object, Map<string, FieldSite[]>>>();
+  private readonly earlyReasons = new Map<Need, Reason | null>();
+  private mayOnlyIntrospect: boolean | undefined;
+
+  constructor(
+    private readonly plan: Pick<Plan, 'policy' | 'root' | 'rootCheck' | 'positions'>,
+    private readonly prefix: string,
+    private readonly gates: GateTable,
+    private readonly isGated: (node: SelectionNode) => boolean,
+    private readonly budget: Budget,
+  ) {}
+
+  /** `checks` are by the concrete types of the selection's scope, and hold under `conditions`. */
+  addInputs(
+    selection: Selection,
+    checks: ReadonlyMap<string, Check>,
+    conditions: readonly Condition[],
+  ): void {
+    if (checks.size === 0) return;
+    const find = (): Need[] => findNeeds(this.plan.policy.schema, selection.scope, checks);
+    for (const need of getOrCreate(this.needs, checks, find)) this.add(selection, need, conditions);
+  }
+
+  addTypename(selection: Selection): void {
+    const need = { holder: selection.scope, input: TYPENAME, checks: [], denial: undefined };
+    this.add(selection, need, []);
+  }
+
+  private add(selection: Selection, need: Need, conditions: readonly Condition[]): void {
+    this.budget.spend(STEPS_PER_NEED);
+    const { positions } = this.plan;
+    const { holder, input, denial } = need;
+    const position = positions.of(selection.node);
+    const keys = getOrCreate(position.inputKeys, input.text, () => []);
+    if (this.covers(selection, holder, input)) {
+      if (!keys.includes(input.name)) keys.push(input.name);
+      return;
+    }
+
+    const key = this.claim(position, need);
+    if (!keys.includes(key)) keys.unshift(key);
+    const gate = this.gateFor(need, conditions);
+    const done = getOrCreate(this.done, selection.node, () => new Set());
+    const id = `${holder.name} ${key} ${gate?.variable}`;
+    if (done.has(id)) return;
+    done.add(id);
+    const addition = { holder, input, key, gate, denial };
+    getOrCreate(position.added, key, () => addition);
+    getOrCreate(this.appended, selection.node, () => ({
+      type: positions.typeOf(selection.node),
+      additions: [],
+    })).additions.push(addition);
+  }
+
+  /** A leaf can share its key with the very same field. An object shares it with no client's. */
+  private claim({ slots }: Position, { holder, input }: Need): string {
+    const type =
+      input.name === '__typename'
+        ? undefined
+        : (holder as FieldedType).getFields()[input.name]?.type;
+    const call = input.children ? `${input.text} of ${getNamedType(type)?.name}` : input.text;
+    const form = formOf(type);
+    const create = (): string => `${this.prefix}${this.aliases.size}`;
+    const slot = getOrCreate(slots, input.name, () => ({
+      ...{ call, form, isFragile: false },
+      ...{ count: 0, below: undefined },
+    }));
+    if (slot.call === call && slot.form === form) return input.name;
+    return getOrCreate(this.aliases, `${call} ${form}`, create);
+  }
+
+  /** Whether the client's own selection always fetches all of `input`, as the rule would have. */
+  private covers(selection: Selection, holder: GraphQLCompositeType, input: RuleInput): boolean {
+    const { positions } = this.plan;
+    const slot = positions.of(selection.node).slots.get(input.key);
+    if (!input.plain || slot?.call !== input.name) return false;
+    const sites = this.certainFields(selection, holder).get(input.key) ?? [];
+    const { children } = input;
+    if (!children || sites.length === 0) return sites.length > 0;
+
+    // A non-null field that the client selects beside the rule's could fail and null them all.
+    const beside = positions.of(slot.below!).slots;
+    this.budget.spend(beside.size + sites.length);
+    for (const [key, { isFragile }] of beside) {
+      if (isFragile && !children.some((child) => child.key === key)) return false;
+    }
+    return children.every((child) =>
+      sites.some((site) => this.covers(site.child!, site.child!.scope, child)),
+    );
+  }
+
+  /** By key, what `selection` fetches of every `holder`, whoever calls and with whatever variables. */
+  private certainFields(
+    selection: Selection,
+    holder: GraphQLCompositeType,
+  ): Map<string, FieldSite[]> {
+    const { schema } = this.plan.policy;
+    const applies = ({ scope }: Selection): boolean =>
+      scope === selection.scope || matches(schema, scope, holder as FieldedType);
+    const byHolder = getOrCreate(this.certain, selection, () => new Map());
+    return getOrCreate(byHolder, holder, () =>
+      groupByKey(
+        fieldSitesWithin(
+          this.budget,
+          [selection],
+          (site) =>
+            site.conditions.length === 0 &&
+            !this.isGated(site.node) &&
+            (site.kind === 'field' || applies(site.child)),
+        ),
+      ),
+    );
+  }
+
+  /** When the request stage settles a guard its inputs are not fetched, and so cannot fail. */
+  private gateFor(need: Need, conditions: readonly Condition[]): Gate | undefined {
+    const { checks, input } = need;
+    const reason = getOrCreate(this.earlyReasons, need, () => {
+      const canSettle = input !== TYPENAME && checks.every((check) => this.canSettleEarly(check));
+      const key = checks.map(({ id }) => id).join();
+      return canSettle ? getOrCreate(this.settled, key, () => ({ kind: 'settled', checks })) : null;
+    });
+    if (!reason && conditions.length === 0) return undefined;
+    return this.gates.for(reason ? [reason] : [], conditions);
+  }
+
+  /** By its pre-exec rules or, on the root type, by variables that leave only introspection. */
+  private canSettleEarly(check: Check): boolean {
+    const { root, rootCheck } = this.plan;
+    if (check.guard!.logic.hasPreRules) return true;
+    if (check !== rootCheck) return false;
+    this.mayOnlyIntrospect ??= fieldSites(
+      [root],
+      ({ conditions }) => conditions.length === 0,
+    ).every(({ definition }) => !definition);
+    return this.mayOnlyIntrospect;
+  }
+}

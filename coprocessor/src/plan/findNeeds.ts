@@ -1,0 +1,106 @@
+import {
+  getNamedType,
+  isInterfaceType,
+  type GraphQLCompositeType,
+  type GraphQLInterfaceType,
+  type GraphQLSchema,
+} from 'graphql';
+import { concreteTypes, type FieldedType } from '../policy/concreteTypes';
+import type { Guard, RuleInput } from '../policy/Policy';
+import { toUnauthorizedError } from '../rules/builders';
+import { leavesOf, type CompiledRule, type Denial } from '../rules/Expression';
+import type { PostExecutionRule } from '../rules/Rule';
+import { getOrCreate } from '../support/objects';
+import type { Check } from './Plan';
+import { matches } from './readSelections';
+
+/** A field that rules read, and the type to select it on. */
+export interface Need {
+  readonly holder: GraphQLCompositeType;
+  readonly input: RuleInput;
+  readonly checks: readonly Check[];
+  readonly denial: Denial | undefined;
+}
+
+/** The types that need one input for one purpose. */
+interface Demand {
+  readonly input: RuleInput;
+  readonly rule: CompiledRule;
+  readonly checks: Map<FieldedType, Check>;
+}
+
+/**
+ * What the checks on the concrete types of `scope` read. What all the implementers of an interface
+ * need is selected once, on the interface.
+ */
+export function findNeeds(
+  schema: GraphQLSchema,
+  scope: GraphQLCompositeType,
+  checks: ReadonlyMap<string, Check>,
+): Need[] {
+  const demands = new Map<string, Demand>();
+  for (const [typeName, check] of checks) {
+    for (const [rule, inputs] of check.guard?.inputs ?? []) {
+      const purpose = settlers(check.guard!, rule);
+      for (const input of inputs) {
+        const create = (): Demand => ({ input, rule, checks: new Map() });
+        const demand = getOrCreate(demands, `${input.text}\n${purpose}`, create);
+        demand.checks.set(schema.getType(typeName) as FieldedType, check);
+      }
+    }
+  }
+  return [...demands.values()].flatMap((demand) => toNeeds(schema, scope, demand));
+}
+
+/** The attachments whose pre-exec rules may leave `rule` with nothing to decide. */
+function settlers({ attachments }: Guard, rule: CompiledRule): string {
+  const usesRule = attachments.filter(
+    ({ hasPreRules, expression }) =>
+      hasPreRules && leavesOf(expression).some((leaf) => leaf.rule === rule),
+  );
+  return usesRule.map(({ text }) => text).join('\n');
+}
+
+function toNeeds(schema: GraphQLSchema, scope: GraphQLCompositeType, demand: Demand): Need[] {
+  const { input, rule, checks } = demand;
+  const members = new Map<GraphQLInterfaceType, readonly FieldedType[]>();
+  const coveredBy = (holder: GraphQLInterfaceType): readonly FieldedType[] =>
+    getOrCreate(members, holder, () => {
+      const types = concreteTypes(schema, holder).filter((type) => matches(schema, scope, type));
+      const fits = types.every((type) => checks.has(type) && isSameField(holder, type, input));
+      return fits && (holder === scope || types.length > 1) ? types : [];
+    });
+
+  const needs: Need[] = [];
+  const done = new Set<FieldedType>();
+  for (const [type, { guard }] of checks) {
+    if (done.has(type)) continue;
+    const candidates =
+      type === scope ? [] : [scope, ...type.getInterfaces()].filter(isInterfaceType);
+    const [widest] = candidates
+      .filter((candidate) => coveredBy(candidate).length > 0)
+      .sort((a, b) => coveredBy(b).length - coveredBy(a).length);
+    const types = widest ? coveredBy(widest) : [type];
+    for (const each of types) done.add(each);
+
+    const holder = widest ?? type;
+    const coordinate = guard!.coordinate.replace(type.name, holder.name);
+    const instance = rule.shared ?? new rule.ruleClass({ fieldArgs: {} });
+    const error = toUnauthorizedError((instance as PostExecutionRule).error);
+    needs.push({
+      holder,
+      input,
+      checks: types.map((each) => checks.get(each)!),
+      denial: { kind: 'denial', coordinate, rule: rule.name, error, inputFailed: true },
+    });
+  }
+  return needs;
+}
+
+/** An implementer may narrow a field's type or add an argument, which its interface then lacks. */
+function isSameField(holder: FieldedType, type: FieldedType, { name, head }: RuleInput): boolean {
+  if (name === '__typename') return true;
+  const [general, own] = [holder.getFields()[name], type.getFields()[name]];
+  if (!general || !own || getNamedType(general.type) !== getNamedType(own.type)) return false;
+  return head === name || general.args.length === own.args.length;
+}

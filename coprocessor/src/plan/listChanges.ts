@@ -1,0 +1,116 @@
+import {
+  Kind,
+  visit,
+  type ArgumentNode,
+  type DirectiveNode,
+  type SelectionNode,
+  type SelectionSetNode,
+  type VariableDefinitionNode,
+} from 'graphql';
+import { getOrCreate } from '../support/objects';
+import type { Addition, Appended, Gate, Operation, Reason, Rewrite } from './Plan';
+
+/** A rewrite as edits, which apply to a text and to a syntax tree alike. */
+export interface Changes {
+  /** The client's directives to replace or, with `null`, to drop. */
+  readonly directives: ReadonlyMap<DirectiveNode, DirectiveNode | null>;
+  readonly addedDirectives: ReadonlyMap<SelectionNode, DirectiveNode>;
+  /** Selections to add at the end of a selection set, as source. */
+  readonly appended: ReadonlyMap<SelectionSetNode, string>;
+  /** Definitions to add, as source. */
+  readonly fragments: readonly string[];
+  readonly variables: readonly string[];
+  readonly unusedVariables: ReadonlySet<VariableDefinitionNode>;
+}
+
+/** With more type conditions than this, additions go in a fragment, so that repeats are short. */
+const MAX_INLINE_TYPES = 2;
+
+/**
+ * Each gate is a variable, so that one text serves every caller. But where the text may depend on
+ * the caller, `holds` settles the gates: an open one leaves no trace.
+ */
+export function listChanges(
+  operation: Operation,
+  rewrite: Rewrite,
+  holds?: (reason: Reason) => boolean,
+): Changes {
+  const directives = new Map<DirectiveNode, DirectiveNode | null>();
+  const addedDirectives = new Map<SelectionNode, DirectiveNode>();
+  for (const [node, gate] of rewrite.gateByNode) {
+    if (holds && !gate.reasons.some((reason) => reason.kind === 'denied' && holds(reason)))
+      continue;
+    const include: DirectiveNode = {
+      kind: Kind.DIRECTIVE,
+      name: { kind: Kind.NAME, value: 'include' },
+      arguments: [ifArgument(holds ? undefined : gate)],
+    };
+    const own = node.directives?.find(({ name }) => name.value === 'include');
+    if (own) directives.set(own, include);
+    else addedDirectives.set(node, include);
+  }
+  for (const [node, gate] of rewrite.streams) {
+    const args = gate && !holds && [...(node.arguments ?? []), ifArgument(gate)];
+    directives.set(node, args ? { ...node, arguments: args } : null);
+  }
+
+  const fragmentNames = new Map<string, string>();
+  const print = ({ input, key, gate }: Addition): string => {
+    const alias = key === input.name ? '' : `${key}: `;
+    const include = gate && !holds ? ` @include(if: $${gate.variable})` : '';
+    return alias + input.head + include + input.text.slice(input.head.length);
+  };
+  const printAll = ({ type, additions }: Appended): string => {
+    const byHolder = new Map<string, Set<string>>();
+    for (const addition of additions) {
+      if (holds && addition.gate?.reasons.some(holds)) continue;
+      getOrCreate(byHolder, addition.holder.name, () => new Set()).add(print(addition));
+    }
+    const parts = [...byHolder].map(([holder, fields]) => {
+      const text = [...fields].join(' ');
+      return holder === type.name ? text : `... on ${holder} { ${text} }`;
+    });
+    if (parts.length <= MAX_INLINE_TYPES) return parts.join(' ');
+    const create = (): string => `${rewrite.prefix}inputs${fragmentNames.size}`;
+    return `...${getOrCreate(fragmentNames, `on ${type.name} { ${parts.join(' ')} }`, create)}`;
+  };
+  const appended = [...rewrite.appended].map(([set, added]) => [set, printAll(added)] as const);
+
+  return {
+    directives,
+    addedDirectives,
+    appended: new Map(appended.filter(([, text]) => text !== '')),
+    fragments: [...fragmentNames].map(([body, name]) => `fragment ${name} ${body}`),
+    variables: holds ? [] : rewrite.gates.map(({ variable }) => `$${variable}: Boolean! = true`),
+    unusedVariables: findUnusedVariables(operation, directives),
+  };
+}
+
+/** With no gate, it is `if: false`. */
+function ifArgument(gate: Gate | undefined): ArgumentNode {
+  return {
+    kind: Kind.ARGUMENT,
+    name: { kind: Kind.NAME, value: 'if' },
+    value: gate
+      ? { kind: Kind.VARIABLE, name: { kind: Kind.NAME, value: gate.variable } }
+      : { kind: Kind.BOOLEAN, value: false },
+  };
+}
+
+function findUnusedVariables(
+  { document, definition }: Operation,
+  directives: Changes['directives'],
+): Set<VariableDefinitionNode> {
+  if (directives.size === 0) return new Set();
+  const used = new Set<string>();
+  visit(document, {
+    VariableDefinition: () => false,
+    Directive(node) {
+      const next = directives.get(node);
+      return next === null || next?.name.value === 'include' ? false : undefined;
+    },
+    Variable: (node) => void used.add(node.name.value),
+  });
+  const defined = definition.variableDefinitions ?? [];
+  return new Set(defined.filter(({ variable }) => !used.has(variable.name.value)));
+}

@@ -1,0 +1,29 @@
+import {
+  isAbstractType,
+  isInterfaceType,
+  type GraphQLCompositeType,
+  type GraphQLInterfaceType,
+  type GraphQLObjectType,
+  type GraphQLSchema,
+} from 'graphql';
+
+export type FieldedType = GraphQLObjectType | GraphQLInterfaceType;
+
+/**
+ * Whether an object of this type has no narrower one. So it is with an interface that has no
+ * implementer in the schema: a subgraph can still return its objects, as an `@interfaceObject`.
+ */
+export function isConcrete(schema: GraphQLSchema, type: GraphQLCompositeType): boolean {
+  return (
+    !isAbstractType(type) || (isInterfaceType(type) && schema.getPossibleTypes(type).length === 0)
+  );
+}
+
+export function concreteTypes(
+  schema: GraphQLSchema,
+  type: GraphQLCompositeType,
+): readonly FieldedType[] {
+  return isConcrete(schema, type)
+    ? [type as FieldedType]
+    : schema.getPossibleTypes(type as GraphQLInterfaceType);
+}
