@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
-import { LineCounter, isScalar, parseDocument, visit } from 'yaml';
+import { LineCounter, isScalar, parseDocument, visit, type Document } from 'yaml';
 import type { z } from 'zod';
 import { messageOf } from '../messageOf';
+import { findOddSpace } from './findOddSpace';
 import { readText } from './readText';
 
 export type Env = Record<string, string | undefined>;
@@ -19,11 +20,7 @@ export function parseYaml<T>(
   shape: z.ZodType<T>,
   env: Env,
 ): ParsedYaml<T> {
-  const lines = new LineCounter();
-  const document = parseDocument(text, { lineCounter: lines, merge: true });
-  const [syntaxError] = document.errors;
-  if (syntaxError) throw new Error(`${name} is not valid YAML: ${syntaxError.message}`);
-
+  const { document, lines } = parseYamlSyntax(text, name);
   visit(document, {
     Scalar(key, node) {
       if (key === 'key' || typeof node.value !== 'string') return;
@@ -52,6 +49,24 @@ export function parseYaml<T>(
       return node.type?.startsWith('BLOCK') ? line + 1 : line;
     },
   };
+}
+
+/** Parses YAML as it is written. With `merge` off, `<<` is a key like any other. */
+export function parseYamlSyntax(
+  text: string,
+  name: string,
+  { merge = true } = {},
+): { document: Document; lines: LineCounter } {
+  const lines = new LineCounter();
+  const document = parseDocument(text, { lineCounter: lines, merge });
+  const oddSpace = findOddSpace(text, document);
+  if (oddSpace) {
+    const { line, col } = lines.linePos(oddSpace.offset);
+    throw new Error(`${name}:${line}:${col}: ${oddSpace.message}`);
+  }
+  const [syntaxError] = document.errors;
+  if (syntaxError) throw new Error(`${name} is not valid YAML: ${syntaxError.message}`);
+  return { document, lines };
 }
 
 function expandVariables(text: string, env: Env): string {
