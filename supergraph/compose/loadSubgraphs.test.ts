@@ -4,6 +4,7 @@ import { withAuthzTypeDefs } from '../../subgraph-kit';
 import { scratch } from '../__tests__/scratch';
 import { serveJson } from '../__tests__/serveJson';
 import { composeSupergraph, loadSubgraphs } from '.';
+import { loadReachableSubgraphs } from './loadSubgraphs';
 
 const FEDERATION = 'extend schema @link(url: "https://specs.apollo.dev/federation/v2.9")';
 const SDL = `${FEDERATION}\ntype Query {\n  "café"\n  a: Int @authz(rules: [A])\n}\n`;
@@ -55,6 +56,17 @@ test('says why introspection failed', async () => {
   await expect(compose(byUrl(subgraph.url))).rejects.toThrow(/"a" at http.*No such field/);
   await subgraph.close();
   await expect(compose(byUrl(subgraph.url))).rejects.toThrow(/Cannot introspect subgraph "a"/);
+});
+
+test('can go on without a subgraph that is down, and says where it is listed', async () => {
+  const down = await serveJson(() => ({}));
+  await down.close();
+  const yaml = `${BY_FILE}  b:\n    schema:\n      subgraph_url: ${down.url}\n`;
+  const folder = scratch({ 'supergraph.yaml': yaml, 'a.graphql': SDL });
+  expect(await loadReachableSubgraphs(join(folder, 'supergraph.yaml'))).toMatchObject({
+    subgraphs: [{ name: 'a' }],
+    unreachable: [{ name: 'b', line: 7, error: { message: expect.stringContaining(down.url) } }],
+  });
 });
 
 test.each<[string, string, string | Buffer, RegExp]>([

@@ -41,20 +41,43 @@ const configShape = z.strictObject({
     .refine((subgraphs) => Object.keys(subgraphs).length > 0, 'list at least one subgraph'),
 });
 
+/** A running subgraph that did not give its schema. */
+export interface UnreachableSubgraph {
+  readonly name: string;
+  /** The line of supergraph.yaml that holds its URL. */
+  readonly line: number;
+  readonly error: unknown;
+}
+
 /** Reads the subgraphs that a Rover-style supergraph.yaml lists. Its paths are relative to it. */
 export async function loadSubgraphs(path: string, env: Env = process.env): Promise<Subgraph[]> {
+  const { subgraphs, unreachable } = await loadReachableSubgraphs(path, env);
+  if (unreachable[0]) throw unreachable[0].error;
+  return subgraphs;
+}
+
+/** As `loadSubgraphs`, but goes on without those that cannot be introspected. */
+export async function loadReachableSubgraphs(
+  path: string,
+  env: Env = process.env,
+): Promise<{ subgraphs: Subgraph[]; unreachable: UnreachableSubgraph[] }> {
   const config = parseYaml(readText(path), path, configShape, env);
-  return Promise.all(
+  const results = await Promise.all(
     Object.entries(config.value.subgraphs).map(
-      async ([name, { routing_url: url = '', schema }]) => {
+      async ([name, { routing_url: url = '', schema }]): Promise<
+        Subgraph | UnreachableSubgraph
+      > => {
+        const lineOf = (key: string): number => config.lineOf(['subgraphs', name, 'schema', key]);
         if ('subgraph_url' in schema) {
           const file = schema.subgraph_url;
-          const sdl = await introspectSubgraph(name, file, schema.introspection_headers);
-          // What a running subgraph serves is composed as it is, as any other composer would.
-          return parseSubgraph({ name, url: url || file, file, firstLine: 1 }, sdl);
+          return introspectSubgraph(name, file, schema.introspection_headers).then(
+            // What a running subgraph serves is composed as it is, as any other composer would.
+            (sdl) => parseSubgraph({ name, url: url || file, file, firstLine: 1 }, sdl),
+            (error: unknown) => ({ name, line: lineOf('subgraph_url'), error }),
+          );
         }
         if ('sdl' in schema) {
-          const firstLine = config.lineOf(['subgraphs', name, 'schema', 'sdl']);
+          const firstLine = lineOf('sdl');
           return addMissingHeader(parseSubgraph({ name, url, file: path, firstLine }, schema.sdl));
         }
         const file = isAbsolute(schema.file) ? schema.file : join(dirname(path), schema.file);
@@ -62,6 +85,10 @@ export async function loadSubgraphs(path: string, env: Env = process.env): Promi
       },
     ),
   );
+  return {
+    subgraphs: results.filter((result) => 'typeDefs' in result),
+    unreachable: results.filter((result) => 'error' in result),
+  };
 }
 
 function parseSubgraph(origin: Omit<Subgraph, 'typeDefs'>, sdl: string): Subgraph {
