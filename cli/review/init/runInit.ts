@@ -1,12 +1,29 @@
-import { writeFileSync } from 'node:fs';
+import { existsSync, writeFileSync } from 'node:fs';
 import { messageOf } from '../../../coprocessor/src/support/messageOf';
 import { readText } from '../../../supergraph/files/readText';
+import { ROUTER_FILES, type RouterName } from '../check/router/routerNames';
 import { defaultConfig } from '../defaultConfig';
 import type { Report } from '../reportCommand';
 import { section } from '../wording';
-import { COPROCESSOR_BLOCK, STARTER_CONFIG } from './starterFiles';
+import {
+  COPROCESSOR_BLOCK,
+  HIVE_COPROCESSOR_BLOCK,
+  HIVE_STARTER,
+  STARTER_CONFIG,
+} from './starterFiles';
 
-const ROUTER = 'router.yaml';
+export interface InitOptions {
+  readonly router: RouterName;
+}
+
+const STARTERS: Record<RouterName, { text: string; block: string; lastSteps: string[] }> = {
+  apollo: { text: COPROCESSOR_BLOCK, block: COPROCESSOR_BLOCK, lastSteps: [] },
+  hive: {
+    text: HIVE_STARTER,
+    block: HIVE_COPROCESSOR_BLOCK,
+    lastSteps: ['5. hive_router (it serves /graphql, at port 4000 by default)'],
+  },
+};
 
 const NEXT_STEPS = [
   '1. Put @authz(rules: [...]) in a subgraph, and list your subgraphs in supergraph.yaml.',
@@ -16,12 +33,13 @@ const NEXT_STEPS = [
 ];
 
 /** Writes the starter files into the working directory. A file that is there stays as it is. */
-export function runInit(): Report {
+export function runInit({ router }: InitOptions): Report {
+  const { text, block, lastSteps } = STARTERS[router];
   const written: string[] = [];
   const kept: string[] = [];
-  const create = (file: string, text: string): void => {
+  const create = (file: string, content: string): void => {
     try {
-      writeFileSync(file, text, { flag: 'wx' });
+      writeFileSync(file, content, { flag: 'wx' });
       written.push(file);
     } catch (cause) {
       if ((cause as NodeJS.ErrnoException).code === 'EEXIST') kept.push(file);
@@ -30,19 +48,22 @@ export function runInit(): Report {
   };
   // A second config under another extension could take the place of the one in use.
   create(defaultConfig() ?? 'authz.config.ts', STARTER_CONFIG);
-  create(ROUTER, COPROCESSOR_BLOCK);
+  // So could a second file of Hive Router's, which merges all that it finds.
+  const names = ROUTER_FILES[router];
+  const routerFile = names.find((name) => existsSync(name)) ?? names[0];
+  create(routerFile, text);
 
-  const keptRouter = kept.includes(ROUTER);
+  const keptRouter = kept.includes(routerFile);
   const advice =
-    keptRouter && /^coprocessor:/m.test(readText(ROUTER))
-      ? `${ROUTER} already has a coprocessor, and a router takes only one. It should match this:`
-      : `Add this to ${ROUTER}:`;
+    keptRouter && /^coprocessor:|[{,]\s*["']?coprocessor["']?\s*:/m.test(readText(routerFile))
+      ? `${routerFile} already has a coprocessor, and a router takes only one. It should match this:`
+      : `Add this to ${routerFile}:`;
   const lines = [
     ...written.map((file) => `Wrote ${file}.`),
     ...kept.map((file) => `Kept ${file}, which is already there.`),
     '',
-    ...(keptRouter ? [advice, '', ...COPROCESSOR_BLOCK.split('\n')] : []),
-    ...section('Next:', NEXT_STEPS).slice(0, -1),
+    ...(keptRouter ? [advice, '', ...block.split('\n')] : []),
+    ...section('Next:', [...NEXT_STEPS, ...lastSteps]).slice(0, -1),
   ];
-  return { json: { written, kept, coprocessorBlock: COPROCESSOR_BLOCK }, lines, failed: false };
+  return { json: { written, kept, coprocessorBlock: block }, lines, failed: false };
 }

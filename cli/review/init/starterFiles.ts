@@ -43,3 +43,30 @@ coprocessor:
             - response_context: 'authz::response'
             - skip
 `;
+
+export const HIVE_COPROCESSOR_BLOCK = `# Has the router ask supergraph-authz about each request.
+coprocessor:
+  url: http://127.0.0.1:4010
+  protocol: http1
+  # Keep it above ruleTimeoutMs, which is one second by default.
+  timeout: 2s
+  # Give no stage a condition: a request that skips one is not checked there.
+  stages:
+    graphql:
+      # Runs the pre-exec rules, and adds the fields that post-exec rules read.
+      request: { include: { body: true, headers: true, method: true, context: true } }
+      # Answers @policy, and refuses operations over WebSocket, which skip the other two.
+      analysis: { include: { context: true } }
+      # Runs the post-exec rules. If you enable cors, add headers: true.
+      response: { include: { body: true, status_code: true, context: true } }
+`;
+
+export const HIVE_STARTER = `${HIVE_COPROCESSOR_BLOCK}
+supergraph:
+  source: file
+  path: ./supergraph.graphql
+
+http:
+  # Without it Hive Router listens on every address. In a container, set HOST=0.0.0.0.
+  host: 127.0.0.1
+`;
