@@ -1,5 +1,6 @@
 # The example. `docker compose up --build` serves it at http://127.0.0.1:4000/ through the local
-# gateway. `--profile router` adds Apollo Router at port 4100. See docs/gateway.md.
+# gateway. `--profile router` adds Apollo Router at port 4100, and `--profile hive` adds Hive Router
+# at http://127.0.0.1:4200/graphql. See docs/gateway.md.
 
 x-service: &service
   build: .
@@ -18,12 +19,15 @@ x-subgraph-urls: &subgraph-urls
   POSTS_URL: http://posts:4002/
   COMMENTS_URL: http://comments:4003/
 
-x-entry-environment: &entry-environment
+x-upstream-urls: &upstream-urls
   <<: *subgraph-urls
   AUTHZ_COPROCESSOR_URL: http://coprocessor:4010
+
+x-entry-environment: &entry-environment
+  <<: *upstream-urls
   LISTEN: 0.0.0.0:4000
 
-# The gateway and the router both answer to `entry`, so the coprocessor reaches whichever runs.
+# The gateway and Apollo Router both answer to `entry`, so the coprocessor reaches whichever runs.
 x-entry: &entry
   networks:
     default: { aliases: [entry] }
@@ -81,7 +85,7 @@ services:
   router:
     <<: *entry
     profiles: [router]
-    image: ghcr.io/apollographql/router:v2.13.1
+    image: ghcr.io/apollographql/router:v2.17.0
     command: --config /example/router.yaml --supergraph /example/supergraph.graphql
     volumes: ['./supergraph/example:/example:ro']
     environment:
@@ -92,3 +96,18 @@ services:
     healthcheck:
       <<: *health
       test: [CMD, bash, -c, ': </dev/tcp/127.0.0.1/4000']
+
+  # Hive Router needs no licence. It is no `entry`, since the coprocessor resends nothing to it.
+  # Its image holds no shell or client to run a health check with: ask /readiness from outside.
+  hive:
+    profiles: [hive]
+    image: ghcr.io/graphql-hive/router:0.3.10
+    init: true
+    volumes: ['./supergraph/example:/example:ro']
+    environment:
+      <<: *upstream-urls
+      ROUTER_CONFIG_FILE_PATH: /example/hive.yaml
+      HOST: 0.0.0.0
+    ports: ['127.0.0.1:${HIVE_PORT:-4200}:4000']
+    depends_on:
+      coprocessor: { condition: service_healthy }

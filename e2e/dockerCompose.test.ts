@@ -1,7 +1,9 @@
 import { spawnSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { parse } from 'yaml';
 import { SERVICES } from './__tests__/ComposeStack';
-import { launch } from './__tests__/launch';
+import { launch, ROOT } from './__tests__/launch';
 
 // `config` only reads the file: it needs no Docker engine.
 const installed = spawnSync('docker-compose', ['--version']).status === 0;
@@ -19,6 +21,8 @@ testWithCompose(
   'every service has a health check, and only the entries publish a port',
   async () => {
     const services = await readServices('--profile', 'router');
+    // Version 1 of docker-compose prints the services of every profile.
+    delete services.hive;
     const having = (key: string) =>
       Object.keys(services)
         .filter((name) => services[name][key])
@@ -26,6 +30,7 @@ testWithCompose(
     expect(having('healthcheck')).toEqual([...SERVICES, 'router'].sort());
     expect(having('ports')).toEqual(['gateway', 'router']);
     expect(having('profiles')).toEqual(['router']);
+    expect(services.router.image).toBe('ghcr.io/apollographql/router:v2.17.0');
     expect(services.router.environment).toEqual({
       ...services.gateway.environment,
       APOLLO_KEY: 'a-key',
@@ -33,3 +38,30 @@ testWithCompose(
     });
   },
 );
+
+testWithCompose(
+  'the hive profile adds Hive Router, on loopback, after the coprocessor',
+  async () => {
+    const { hive, ...others } = await readServices('--profile', 'hive');
+    expect(Object.keys(others)).toEqual(expect.arrayContaining(SERVICES));
+    expect(hive).toMatchObject({
+      profiles: ['hive'],
+      image: 'ghcr.io/graphql-hive/router:0.3.10',
+      depends_on: { coprocessor: { condition: 'service_healthy' } },
+    });
+    expect(JSON.stringify(hive.ports)).toMatch(/127\.0\.0\.1.*4200/);
+    // A resent GET must not reach it.
+    expect(JSON.stringify(hive.networks ?? {})).not.toContain('entry');
+  },
+);
+
+test("the hive service mounts the example's config, and sets each address that it reads", () => {
+  const read = (file: string): string => readFileSync(join(ROOT, file), 'utf8');
+  const { hive, gateway } = parse(read('docker-compose.yml'), { merge: true }).services;
+  const { ROUTER_CONFIG_FILE_PATH: path, HOST: host, ...urls } = hive.environment;
+  const [source, target] = hive.volumes[0].split(':');
+  const config = read(path.replace(target, source));
+  const names = [...config.matchAll(/from_env: (\w+_URL)/g)].map(([, name]) => name!);
+  expect(urls).toEqual(Object.fromEntries(names.map((name) => [name, gateway.environment[name]])));
+  expect([host, parse(config).http]).toEqual(['0.0.0.0', { host: '127.0.0.1', port: 4000 }]);
+});
