@@ -7,12 +7,15 @@ export function checkCommand(): Command {
     const { runCheck } = await import('../review/check/runCheck.js');
     return runCheck(options);
   })
-    .description('find faults in the config, the policy, the subgraphs and router.yaml')
+    .description('find faults in the config, the policy, the subgraphs and the router config')
     .option(...CONFIG_OPTION)
     .option(...SUPERGRAPH_OPTION)
     .option('--subgraphs <file>', 'list of subgraphs (default: supergraph.yaml beside the config)')
     .option('--no-subgraphs', 'leave the subgraphs out')
-    .option('--router <file>', 'router configuration (default: router.yaml beside the config)')
+    .option(
+      '--router <file>',
+      'Apollo or Hive Router config (default: router.yaml and router.config.* beside the config)',
+    )
     .option('--no-router', 'leave the router configuration out')
     .option('--strict', 'fail on warnings too')
     .addHelpText('after', '\nExit code: 0 with no errors, 1 with errors, 2 if it could not run.');

@@ -5,6 +5,7 @@ export type FindingKind =
   | ProblemKind
   | 'invalid-config'
   | 'invalid-supergraph'
+  | 'unreachable-subgraph'
   | 'lost-rule'
   | 'unchecked-read'
   | 'post-exec-mutation'
@@ -21,7 +22,7 @@ export interface Place {
 export interface Finding extends Place {
   readonly severity: 'error' | 'warning';
   readonly kind: FindingKind;
-  /** A schema coordinate, or a key of the config or of router.yaml. */
+  /** A schema coordinate, or a key of the config or of a router's. */
   readonly coordinate: string;
   /** The cause and the fix. */
   readonly message: string;
@@ -32,4 +33,11 @@ export interface Unplaced extends Omit<Finding, keyof Place> {
   readonly node?: ASTNode | undefined;
   /** The subgraph to look in first. */
   readonly subgraph?: string | undefined;
+}
+
+/** What has been looked at and found so far. */
+export interface Progress {
+  readonly checked: string[];
+  readonly notes: string[];
+  findings: Finding[];
 }

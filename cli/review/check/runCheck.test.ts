@@ -1,6 +1,7 @@
+import { serveJson } from '../../../supergraph/__tests__/serveJson';
 import { needs, subgraphText, supergraphText } from '../__tests__/graphs';
 import { configText, project } from '../__tests__/project';
-import { COPROCESSOR_BLOCK } from '../init/starterFiles';
+import { COPROCESSOR_BLOCK, HIVE_STARTER } from '../init/starterFiles';
 
 const SDL = `type Query { a: Int ${needs('A')} }`;
 const FILES = {
@@ -83,5 +84,81 @@ test('composes the subgraphs when the router holds the supergraph', () => {
   expect(run('check', '--no-subgraphs')).toMatchObject({
     status: 2,
     stderr: expect.stringContaining('Give one with --supergraph.'),
+  });
+});
+
+test("finds each router's config beside the config, or by any name that is given", () => {
+  const { json } = project({
+    ...FILES,
+    'router.yaml': COPROCESSOR_BLOCK,
+    'router.config.yml': HIVE_STARTER,
+    'edge.yaml': HIVE_STARTER.replace('http1', 'h2c'),
+  });
+  expect(json('check')).toMatchObject({
+    status: 0,
+    checked: ['authz.config.ts', 'supergraph.graphql', 'router.yaml', 'router.config.yml'],
+  });
+  expect(json('check', '--router', 'edge.yaml')).toMatchObject({
+    status: 1,
+    findings: [{ file: 'edge.yaml', coordinate: 'coprocessor.protocol' }],
+  });
+});
+
+test('does not pass one of two files that Hive Router would merge', () => {
+  const files = { ...FILES, 'router.config.yaml': HIVE_STARTER, 'router.config.json': '{}' };
+  expect(project(files).run('check')).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('merges router.config.yaml and router.config.json'),
+  });
+});
+
+test('a supergraph with Connectors is an error, unless it comes from the router', () => {
+  const connect =
+    '@join__directive(graphs: [MAIN], name: "link", args: { url: "https://specs.apollo.dev/connect/v0.2" })';
+  const files = {
+    'supergraph.graphql': FILES['supergraph.graphql'].replace(/^schema/, `schema ${connect}`),
+  };
+  expect(withConfig('', files).json('check')).toMatchObject({
+    status: 1,
+    findings: [{ line: 3, message: expect.stringContaining('uses Apollo Connectors') }],
+  });
+  expect(withConfig('supergraphFromRouter: true', files).json('check').findings).toEqual([]);
+});
+
+describe('with a subgraph that is down', () => {
+  async function checkWith(extra: string, sdl: string) {
+    const down = await serveJson(() => ({}));
+    await down.close();
+    return withConfig(extra, {
+      'supergraph.yaml': `subgraphs:
+  main: { routing_url: x, schema: { file: main.graphql } }
+  down: { schema: { subgraph_url: "${down.url}" } }`,
+      'main.graphql': subgraphText(sdl),
+      'router.yaml': 'cors: {}',
+    }).json('check');
+  }
+  const UNREACHABLE = { kind: 'unreachable-subgraph', file: 'supergraph.yaml', line: 3 };
+  const ROUTER = { kind: 'router-config' };
+  const FROM_ROUTER = 'supergraph: undefined, supergraphFromRouter: true';
+
+  test('reports it, and everything else', async () => {
+    expect(await checkWith('', `${SDL} type Mutation { b: Int ${needs('A')} }`)).toMatchObject({
+      status: 1,
+      findings: [UNREACHABLE, { kind: 'lost-rule' }, ROUTER],
+    });
+  });
+
+  test('and no supergraph, reports only what that subgraph could not set right', async () => {
+    const config = `${FROM_ROUTER}, authSchema: { InDown: { __authz: { rules: ['A'] } } }`;
+    expect(await checkWith(config, `type Query { a: Int ${needs('Typo')} }`)).toMatchObject({
+      findings: [UNREACHABLE, { kind: 'unknown-rule' }, ROUTER],
+    });
+  });
+
+  test('says so if the rest do not compose', async () => {
+    expect(await checkWith(FROM_ROUTER, 'type User { a: Int }')).toMatchObject({
+      findings: [UNREACHABLE, ROUTER],
+      notes: [expect.stringContaining('The policy was not checked')],
+    });
   });
 });

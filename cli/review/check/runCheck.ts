@@ -1,25 +1,18 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { GraphQLError } from 'graphql';
 import { readSettings } from '../../../coprocessor/src/server/readSettings';
 import { Service } from '../../../coprocessor/src/server/Service';
 import type { Settings } from '../../../coprocessor/src/pipeline/StagePipeline';
 import { messageOf } from '../../../coprocessor/src/support/messageOf';
-import { composeUnchecked, loadSubgraphs } from '../../../supergraph/compose';
 import { readText } from '../../../supergraph/files/readText';
-import {
-  loadProject,
-  loadSupergraph,
-  parseSupergraph,
-  type Project,
-  type ProjectOptions,
-} from '../loadProject';
+import { loadProject, type Project, type ProjectOptions } from '../loadProject';
 import type { Report } from '../reportCommand';
-import { count, noteLines, shortPath } from '../wording';
-import { checkPolicy } from './checkPolicy';
+import { count, noteLines } from '../wording';
 import { checkRouter } from './checkRouter';
-import type { Finding, Unplaced } from './Finding';
+import { checkSchemas } from './checkSchemas';
+import type { Progress, Unplaced } from './Finding';
 import { Locator } from './Locator';
+import { ROUTER_FILES } from './router/routerNames';
 
 export interface CheckOptions extends ProjectOptions {
   /** `false` leaves the file out even if it is there. */
@@ -28,36 +21,42 @@ export interface CheckOptions extends ProjectOptions {
   readonly strict?: boolean;
 }
 
-/** What has been looked at and found so far. */
-interface Progress {
-  readonly checked: string[];
-  readonly notes: string[];
-  findings: Finding[];
-}
-
 export async function runCheck(options: CheckOptions): Promise<Report> {
   const project = await loadProject(options);
   const { configFile, notes } = project;
   const progress: Progress = { checked: [configFile], notes, findings: [] };
-  const beside = (given: string | false | undefined, name: string): string | undefined => {
-    const file = join(dirname(configFile), name);
-    return (given ?? (existsSync(file) && file)) || undefined;
-  };
 
   const settings = checkConfig(project, progress);
   if (!settings) {
     notes.push('Nothing else is checked until the config is valid.');
     return toReport(progress, options);
   }
-  await checkSchemas(project, beside(options.subgraphs, 'supergraph.yaml'), progress);
-  const router = beside(options.router, 'router.yaml');
-  if (router === undefined) {
-    notes.push('No router.yaml was checked. Name one with --router.');
-  } else {
-    progress.findings.push(...checkRouter(readText(router), router, settings));
-    progress.checked.push(router);
+  const beside = (names: readonly string[]): string[] =>
+    names.map((name) => join(dirname(configFile), name)).filter((file) => existsSync(file));
+  const subgraphs = options.subgraphs ?? beside(['supergraph.yaml'])[0];
+  const supergraph = await checkSchemas(project, subgraphs || undefined, progress);
+
+  const routers =
+    options.router === undefined
+      ? Object.values(ROUTER_FILES).flatMap((names) => onlyOne(beside(names)))
+      : [options.router].filter((file): file is string => Boolean(file));
+  if (routers.length === 0) {
+    notes.push('No router.yaml or router.config.yaml was checked. Name one with --router.');
+  }
+  for (const file of routers) {
+    progress.findings.push(...checkRouter(readText(file), file, settings, supergraph));
+    progress.checked.push(file);
   }
   return toReport(progress, options);
+}
+
+/** Any one of several files that a router merges says too little about the result. */
+function onlyOne(files: string[]): string[] {
+  if (files.length <= 1) return files;
+  throw new Error(
+    `Hive Router merges ${files.join(' and ')}, so neither can be checked alone. Keep one, or ` +
+      'name with --router the one that ROUTER_CONFIG_FILE_PATH gives the router.',
+  );
 }
 
 function checkConfig(
@@ -103,50 +102,6 @@ function configProblems(text: string): Unplaced[] {
     coordinate,
     message,
   }));
-}
-
-async function checkSchemas(
-  project: Project,
-  subgraphsFile: string | undefined,
-  progress: Progress,
-): Promise<void> {
-  const { config, configFile } = project;
-  const subgraphs = subgraphsFile === undefined ? [] : await loadSubgraphs(subgraphsFile);
-  const hasSupergraph = Boolean(config.supergraph ?? config.supergraphSdl);
-  const composed = !hasSupergraph && subgraphs.length > 0 && composeUnchecked(subgraphs);
-  try {
-    const supergraph = composed
-      ? parseSupergraph(composed, '(composed supergraph)')
-      : loadSupergraph(project);
-    const found = checkPolicy(config, configFile, supergraph, subgraphs);
-    progress.findings = progress.findings.concat(found);
-    progress.checked.push(supergraph.file);
-  } catch (error) {
-    if (!hasSupergraph) throw error;
-    progress.findings.push(unreadableSupergraph(project, error));
-    return;
-  }
-  if (subgraphsFile !== undefined) progress.checked.push(subgraphsFile);
-  else {
-    progress.notes.push(
-      'Rules that composition dropped cannot be found without the subgraphs. Name a ' +
-        'supergraph.yaml with --subgraphs.',
-    );
-  }
-}
-
-function unreadableSupergraph({ config, configFile }: Project, error: unknown): Finding {
-  const file = config.supergraph && shortPath(config.supergraph);
-  const fix = file ? ` Write it with: supergraph-authz compose --output ${file}` : '';
-  const finding = new Locator(configFile).place({
-    severity: 'error',
-    kind: 'invalid-supergraph',
-    coordinate: file ? 'supergraph' : 'supergraphSdl',
-    message: messageOf(error) + fix,
-  });
-  const { cause } = error as Error;
-  const line = cause instanceof GraphQLError ? cause.locations?.[0]?.line : undefined;
-  return file && line ? { ...finding, file, line } : finding;
 }
 
 function toReport({ checked, notes, findings }: Progress, { strict }: CheckOptions): Report {

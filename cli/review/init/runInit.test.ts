@@ -1,8 +1,9 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { parse } from 'yaml';
 import { needs, supergraphText } from '../__tests__/graphs';
 import { project } from '../__tests__/project';
-import { COPROCESSOR_BLOCK } from './starterFiles';
+import { COPROCESSOR_BLOCK, HIVE_COPROCESSOR_BLOCK } from './starterFiles';
 
 test('what it writes passes check, and closes fields that have no rule', () => {
   const { json } = project({
@@ -28,4 +29,43 @@ test.each([
   for (const [name, text] of Object.entries(files)) {
     expect(readFileSync(join(folder, name), 'utf8')).toBe(text);
   }
+});
+
+test('--router hive writes a config for loopback that passes check', () => {
+  const { folder, json } = project({
+    'supergraph.graphql': supergraphText(`type Query { a: Int ${needs('IsAdmin')} }`),
+  });
+  expect(json('init', '--router', 'hive')).toMatchObject({
+    written: ['authz.config.ts', 'router.config.yaml'],
+    coprocessorBlock: HIVE_COPROCESSOR_BLOCK,
+  });
+  expect(parse(readFileSync(join(folder, 'router.config.yaml'), 'utf8'))).toEqual({
+    ...parse(HIVE_COPROCESSOR_BLOCK),
+    supergraph: { source: 'file', path: './supergraph.graphql' },
+    http: { host: '127.0.0.1' },
+  });
+  expect(json('check', '--strict')).toMatchObject({
+    status: 0,
+    checked: expect.arrayContaining(['router.config.yaml']),
+  });
+});
+
+test.each([
+  ['router.config.yml', 'log: {}\n', 'Add this to router.config.yml:'],
+  ['router.config.json', '{ "coprocessor": {} }', 'router.config.json already has a coprocessor'],
+])('--router hive puts no second file beside %s', (name, text, advice) => {
+  const { folder, run } = project({ [name]: text });
+  const { stdout } = run('init', '--router', 'hive');
+  expect(stdout).toContain(advice);
+  expect(stdout).toContain(HIVE_COPROCESSOR_BLOCK);
+  expect(existsSync(join(folder, 'router.config.yaml'))).toBe(false);
+});
+
+test('refuses a router that it does not know, and writes nothing', () => {
+  const { folder, run } = project({});
+  expect(run('init', '--router', 'cosmo')).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('apollo, hive'),
+  });
+  expect(existsSync(join(folder, 'authz.config.ts'))).toBe(false);
 });
