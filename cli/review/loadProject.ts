@@ -1,4 +1,10 @@
-import type { AuthzConfig } from '../../coprocessor/src/config';
+import type { AuthzConfig, JwtConfig } from '../../coprocessor/src/config';
+import {
+  isJwtList,
+  jwtEntries,
+  KEY_SOURCES,
+  usesDiscovery,
+} from '../../coprocessor/src/identity/jwtEntries';
 import { readSupergraph, type Supergraph } from '../../coprocessor/src/policy/readSupergraph';
 import { readSettings } from '../../coprocessor/src/server/readSettings';
 import type { Settings } from '../../coprocessor/src/pipeline/StagePipeline';
@@ -15,7 +21,7 @@ export interface ProjectOptions {
 export interface Project {
   readonly configFile: string;
   readonly config: AuthzConfig;
-  /** Whether the config's JWT key was unset, and `config` holds a stand-in. */
+  /** Whether a JWT key or issuer was unset, and `config` holds a stand-in. */
   readonly lacksKey: boolean;
   /** What the reader should know about how far the result can be trusted. */
   readonly notes: string[];
@@ -26,8 +32,6 @@ export interface SupergraphFile extends Supergraph {
   readonly sdl: string;
 }
 
-const KEYS = ['secret', 'publicKey', 'jwksUri'] as const;
-
 /** Loads a config to look at its policy. That needs no JWT key, which CI should not have. */
 export async function loadProject(options: ProjectOptions): Promise<Project> {
   const configFile = shortPath(findConfig(options.config));
@@ -35,15 +39,29 @@ export async function loadProject(options: ProjectOptions): Promise<Project> {
   if (options.supergraph !== undefined) {
     config = { ...config, supergraph: options.supergraph, supergraphSdl: undefined };
   }
-  const { jwt } = config;
-  const named = isObject(jwt) ? KEYS.filter((key) => key in jwt) : [];
-  const [key] = named;
-  if (!jwt || !key || named.some((name) => jwt[name])) {
-    return { configFile, config, lacksKey: false, notes: [] };
-  }
-  const standIn = { ...jwt, [key]: 'https://unset.invalid/' };
-  const note = `jwt.${key} is not set here. This command does not need it, but serve will not start without it.`;
-  return { configFile, config: { ...config, jwt: standIn }, lacksKey: true, notes: [note] };
+  const isList = isJwtList(config.jwt);
+  const notes: string[] = [];
+  const entries = jwtEntries(config.jwt).map(({ config: entry, path }) => {
+    for (const key of unsetKeys(entry, isList)) {
+      entry = { ...entry, [key]: `https://unset.invalid/${path}` };
+      notes.push(
+        `${path}.${key} is not set here. This command does not need it, but serve will not start without it.`,
+      );
+    }
+    return entry;
+  });
+  if (notes.length === 0) return { configFile, config, lacksKey: false, notes };
+  const jwt = isList ? entries : entries[0];
+  return { configFile, config: { ...config, jwt }, lacksKey: true, notes };
+}
+
+/** The keys that an entry names and needs, but that have no value. It has not been checked yet. */
+function unsetKeys(entry: JwtConfig, isInList: boolean): string[] {
+  if (!isObject(entry)) return [];
+  const named = KEY_SOURCES.filter((key) => key in entry);
+  const unset: string[] = named.some((key) => entry[key]) ? [] : named.slice(0, 1);
+  const needsIssuer = isInList || usesDiscovery(entry);
+  return needsIssuer && 'issuer' in entry && !entry.issuer ? [...unset, 'issuer'] : unset;
 }
 
 /** As `loadProject`, and throws if the config is not valid. */

@@ -29,23 +29,35 @@ export interface EngineConfig<Rules extends RulesObject = RulesObject> {
   ruleTimeoutMs?: number;
 }
 
-export interface JwtConfig {
-  /** Exactly one of `secret`, `publicKey` and `jwksUri`. */
+export type JwtAlgorithm = `${'HS' | 'RS' | 'PS' | 'ES'}${256 | 384 | 512}` | 'EdDSA' | 'Ed25519';
+
+/** A literal must be a known algorithm. A wider type, such as `string`, is left to start-up. */
+type KnownAlgorithm<Name extends string> = Name extends JwtAlgorithm
+  ? Name
+  : Record<never, never> extends Record<Name, true>
+    ? Name
+    : JwtAlgorithm;
+
+export interface JwtConfig<Algorithm extends string = string> {
+  /** One of `secret`, `publicKey` and `jwksUri`. With none, `issuer` is asked for its key set. */
   secret?: string | Buffer | undefined;
   publicKey?: string | Buffer | KeyObject | undefined;
   jwksUri?: string | undefined;
-  algorithms: readonly string[];
+  algorithms: readonly KnownAlgorithm<Algorithm>[];
+  /** In a list, this chooses the entry for a token. */
   issuer?: string | readonly string[] | undefined;
   audience?: string | readonly string[] | undefined;
   /** In seconds. Default: 0. */
   clockTolerance?: number;
   /** Default: `authorization`. In any other header, `Bearer` is optional. */
   header?: string;
-  /** A cookie to read when the header is absent. */
+  /** A cookie to read when the header holds no token. */
   cookie?: string;
   /** How long a fetched key is trusted. Default: 600. */
   jwksCacheSeconds?: number;
-  /** Default: 10. */
+  /** How much longer it is trusted while the issuer does not answer. Default: 0. At most a day. */
+  jwksGraceSeconds?: number;
+  /** Limits the fetches that unknown keys cause. Default: 10. */
   jwksRequestsPerMinute?: number;
 }
 
@@ -65,7 +77,10 @@ export interface Limits {
   cacheBytes: number;
 }
 
-export interface AuthzConfig<Rules extends RulesObject = RulesObject> extends EngineConfig<Rules> {
+export interface AuthzConfig<
+  Rules extends RulesObject = RulesObject,
+  Algorithm extends string = string,
+> extends EngineConfig<Rules> {
   /** The supergraph file, relative to the config file. It is watched for changes. */
   supergraph?: string;
   /** The supergraph's text, in place of a file. */
@@ -73,10 +88,11 @@ export interface AuthzConfig<Rules extends RulesObject = RulesObject> extends En
   /** Take the supergraph from the router's `sdl` payload, for managed federation. */
   supergraphFromRouter?: boolean;
 
-  jwt?: JwtConfig;
+  /** One issuer, or a list from which a token's `iss` chooses. */
+  jwt?: JwtConfig<Algorithm> | readonly JwtConfig<Algorithm>[];
   /** Take the claims that the router's own JWT authentication verified. */
   routerClaims?: boolean;
-  /** For opaque tokens. Return claims, nothing for an anonymous caller, or `false` for 401. */
+  /** Asked when there is no JWT. Return claims, nothing for an anonymous caller, or `false` for 401. */
   authenticate?: (
     headers: RequestHeaders,
   ) => Claims | false | null | undefined | Promise<Claims | false | null | undefined>;
@@ -106,8 +122,8 @@ export interface AuthzConfig<Rules extends RulesObject = RulesObject> extends En
 }
 
 /** Gives a config file its types. */
-export function defineConfig<Rules extends RulesObject>(
-  config: AuthzConfig<Rules>,
+export function defineConfig<Rules extends RulesObject, Algorithm extends string = string>(
+  config: AuthzConfig<Rules, Algorithm>,
 ): AuthzConfig<Rules> {
   return config;
 }

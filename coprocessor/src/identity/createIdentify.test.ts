@@ -117,16 +117,16 @@ describe('jwksUri', () => {
     withToken(
       token({ sub: kid, ...claims }, pairs[pair].privateKey, { algorithm: 'ES256', keyid: kid }),
     );
-  let published: string[] | undefined;
+  let published: string[];
   let fetches: number;
   let who: ReturnType<typeof identifier>;
   const server = createServer((_, response) => {
     fetches++;
-    const keys = published?.map((kid) => ({
+    const keys = published.map((kid) => ({
       ...pairs[kid].publicKey.export({ format: 'jwk' }),
       kid,
     }));
-    response.writeHead(keys ? 200 : 500).end(JSON.stringify({ keys }));
+    response.end(JSON.stringify({ keys }));
   });
   beforeAll(() => once(server.listen(0, '127.0.0.1'), 'listening'));
   afterAll(() => void server.close().closeAllConnections());
@@ -160,15 +160,6 @@ describe('jwksUri', () => {
     expect(fetches).toBe(3);
     advance(31);
     expect([await who(signedBy('one')), fetches]).toEqual(['one', 4]);
-  });
-
-  it('refuses while the keys cannot be had, within the limit, and then recovers', async () => {
-    published = undefined;
-    for (let n = 0; n < 5; n++) expect(await who(signedBy('one'))).toBe(503);
-    expect([await who({}), fetches]).toEqual(['anonymous', 3]);
-    published = ['one'];
-    advance(61);
-    expect(await who(signedBy('one'))).toBe('one');
   });
 });
 

@@ -3,33 +3,45 @@ import { RuleFailure, RuleRunner } from '../enforce/RuleRunner';
 import { UnauthenticatedError, UnauthorizedError } from '../rules/errors';
 import { revive } from '../support/losslessJson';
 import { isObject } from '../support/objects';
-import { findToken } from './findToken';
+import type { Issuer } from './createIssuers';
+import { findToken, tokenPlaces } from './findToken';
 import { allHeaders } from './headers';
 import type { Identify } from './Identity';
 import { JwtVerifier } from './JwtVerifier';
 
-type IdentityConfig = Pick<AuthzConfig, 'jwt' | 'authenticate' | 'routerClaims'>;
+type IdentityConfig = Pick<AuthzConfig, 'authenticate' | 'routerClaims'>;
+
+const nobody: Identify = () => undefined;
 
 export function createIdentify(
   config: IdentityConfig,
+  issuers: readonly Issuer[],
   limits: { cacheBytes: number; timeoutMs: number },
 ): Identify {
-  const { jwt, authenticate, routerClaims } = config;
-  let own: Identify = () => undefined;
-  if (jwt) {
-    const verifier = new JwtVerifier(jwt, limits.cacheBytes);
-    own = (headers) => {
-      const token = findToken(headers, jwt);
-      return token === undefined ? undefined : verifier.verify(token);
-    };
-  } else if (authenticate) {
-    own = viaHook(authenticate, limits.timeoutMs);
-  }
+  const { authenticate, routerClaims } = config;
+  const hook = authenticate && viaHook(authenticate, limits.timeoutMs);
+  const own = issuers.length > 0 ? viaToken(issuers, limits.cacheBytes, hook) : (hook ?? nobody);
   if (!routerClaims) return own;
 
   return (headers, fromRouter) => {
     if (fromRouter === 'failed') throw new UnauthenticatedError();
     return fromRouter ? (revive(fromRouter) as Claims) : own(headers);
+  };
+}
+
+function viaToken(
+  issuers: readonly Issuer[],
+  cacheBytes: number,
+  withoutToken: Identify | undefined,
+): Identify {
+  const places = tokenPlaces(issuers);
+  const verifier = new JwtVerifier(cacheBytes);
+  return (headers) => {
+    const found = findToken(headers, places);
+    if (typeof found === 'object') return verifier.verify(found.token, found.issuers);
+    if (withoutToken) return withoutToken(headers);
+    if (found === undefined) return undefined;
+    throw new UnauthenticatedError('The authorization header must have the form "Bearer <token>".');
   };
 }
 

@@ -30,6 +30,10 @@ export class Metrics {
     'Responses, chunks and events that came back to be checked.',
   );
   readonly loads = this.counter('loads', 'Loads of a supergraph or manifest.', ['what', 'result']);
+  readonly keySetFetches = this.counter('key_set_fetches', "Fetches of an issuer's key set.", [
+    'issuer',
+    'result',
+  ]);
 
   readonly responseStageMissing = this.flag(
     'response_stage_missing',
@@ -42,6 +46,11 @@ export class Metrics {
   readonly policyStale = this.flag(
     'policy_stale',
     'Set while the newest supergraph has no valid policy.',
+  );
+  readonly keySetFailing = this.flag(
+    'key_set_failing',
+    "Set while the last fetch of an issuer's key set has failed.",
+    ['issuer'],
   );
 
   constructor(planCacheBytes: () => number) {
@@ -64,10 +73,11 @@ export class Metrics {
     });
   }
 
-  private flag(name: string, help: string): Gauge {
+  private flag(name: string, help: string, labelNames: string[] = []): Gauge {
     return new Gauge({
       name: `authz_${name}`,
       help,
+      labelNames,
       aggregator: 'max',
       registers: [this.registry],
     });

@@ -247,6 +247,9 @@ describe('limits on an operation', () => {
 
 describe('a bad config', () => {
   const HS = { secret: SECRET, algorithms: ['HS256'] };
+  const RS = { algorithms: ['RS256'] };
+  const STAFF = { ...HS, issuer: 'staff' };
+  const LOCAL = 'http://127.0.0.1/';
 
   it.each<[object, string]>([
     [{ authShema: {} }, 'Unrecognized key: "authShema"'],
@@ -272,7 +275,21 @@ describe('a bad config', () => {
     [{ jwt: { publicKey: 'x', algorithms: ['HS256'] } }, 'HS256 needs a secret'],
     [{ jwt: { publicKey: 'x', algorithms: ['RS256'] } }, 'jwt.publicKey is not a public key'],
     [{ jwt: { ...HS, secret: '-----BEGIN PUBLIC KEY-----' } }, 'Use publicKey'],
-    [{ authenticate: () => null }, 'Give it or jwt, not both'],
+    [{ jwt: 'secret' }, 'jwt: Invalid input'],
+    [{ jwt: [] }, 'jwt: List at least one issuer'],
+    [{ jwt: [null] }, 'jwt.0: Invalid input'],
+    [{ jwt: [HS] }, 'jwt.0.issuer: Each entry of a list needs one'],
+    [{ jwt: [STAFF, { ...HS, issuer: ['b', 'staff'] }] }, '"staff" already belongs to jwt.0'],
+    [{ jwt: [STAFF, { ...HS, isuer: 'b' }] }, 'jwt.1: Unrecognized key: "isuer"'],
+    [{ jwt: [STAFF, { ...RS, issuer: 'b', publicKey: 'x' }] }, 'jwt.1.publicKey is not a public'],
+    [{ jwt: [{ ...STAFF, header: 'x-a' }], contextHeaders: ['x-a'] }, 'holds a credential'],
+    [{ jwt: { ...RS, issuer: 'staff' } }, 'jwt.issuer: To discover its keys'],
+    [{ jwt: { ...RS, issuer: `${LOCAL}?a=1` } }, 'jwt.issuer: To discover its keys'],
+    [{ jwt: { ...RS, issuer: [LOCAL, `${LOCAL}b`] } }, 'jwt.issuer: To discover its keys'],
+    [{ jwt: { ...RS, issuer: undefined } }, 'jwt.issuer: It is empty'],
+    [{ jwt: { ...RS, issuer: LOCAL, jwksUri: undefined } }, 'jwt.jwksUri: It is empty'],
+    [{ jwt: { issuer: LOCAL, algorithms: ['HS256'] } }, 'HS256 needs a secret'],
+    [{ jwt: { ...RS, issuer: LOCAL, jwksGraceSeconds: 86_401 } }, 'jwt.jwksGraceSeconds: Too big'],
     [{ contextHeaders: ['Cookie'] }, '"Cookie" holds a credential'],
     [{ jwt: { ...HS, header: 'x-token' }, contextHeaders: ['X-Token'] }, 'holds a credential'],
   ])('%j stops start-up', (config, message) => {

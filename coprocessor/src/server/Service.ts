@@ -2,6 +2,7 @@ import { pino, type Logger } from 'pino';
 import { connectorsAdvice } from '../analysis/connectorsAdvice';
 import type { AuthzConfig } from '../config';
 import { createIdentify } from '../identity/createIdentify';
+import { createIssuers, type Issuer } from '../identity/createIssuers';
 import { TextPlanner } from '../plan/TextPlanner';
 import { findUncheckedReads } from '../analysis/findUncheckedReads';
 import type { Supergraph } from '../policy/readSupergraph';
@@ -13,6 +14,7 @@ import type { HostEnv } from '../hosts/HostEnv';
 import { describeError } from '../support/describeError';
 import { readTextFile } from '../support/readTextFile';
 import { Alarm } from './Alarm';
+import { KeySetTelemetry } from './KeySetTelemetry';
 import { Metrics } from './Metrics';
 import { readSettings } from './readSettings';
 import { Telemetry } from './Telemetry';
@@ -29,10 +31,11 @@ export class Service {
   readonly metrics: Metrics;
   /** Set on shutdown, so that `/ready` fails and connections are not kept. */
   draining = false;
+  private readonly issuers: readonly Issuer[];
   private supergraphWatcher: FileWatcher | undefined;
   private manifestWatcher: FileWatcher | undefined;
 
-  /** Throws if the config, the supergraph, its policy or the manifest is not valid. */
+  /** Throws if the config, the supergraph, its policy or the manifest is not valid. Calls nobody. */
   constructor(config: AuthzConfig) {
     const settings = readSettings(config);
     const { limits, onDeny = 'reject', ruleTimeoutMs } = settings;
@@ -42,6 +45,10 @@ export class Service {
     const planner = new TextPlanner({ ...limits, onDeny, cacheBytes: share('plans') });
     this.log = pino({ level: settings.logLevel ?? 'info' }, settings.logDestination);
     this.metrics = new Metrics(() => planner.cachedBytes);
+    this.issuers = createIssuers(
+      settings.jwt,
+      (name) => new KeySetTelemetry(this.log, this.metrics, name),
+    );
     this.parts = {
       settings,
       planner,
@@ -50,7 +57,10 @@ export class Service {
         failed: (error) => this.loadFailed('supergraph', error),
         missed: () => this.supergraphWatcher?.poll(),
       }),
-      identify: createIdentify(settings, { cacheBytes: share('tokens'), timeoutMs: ruleTimeoutMs }),
+      identify: createIdentify(settings, this.issuers, {
+        cacheBytes: share('tokens'),
+        timeoutMs: ruleTimeoutMs,
+      }),
       observer: new Telemetry(this.log, this.metrics),
     };
     const { checksPromised, checksReturned, responseStageMissing } = this.metrics;
@@ -84,11 +94,19 @@ export class Service {
 
   get isReady(): boolean {
     const { policies, settings } = this.parts;
+    // Only the first attempt counts: an issuer's outage would take every replica out at once.
+    if (this.issuers.some(({ keys }) => !keys.isSettled)) return false;
     // The first supergraph can only come with a request, which needs a ready replica to go to.
     return !this.draining && (policies.current !== undefined || !!settings.supergraphFromRouter);
   }
 
+  /** Fetches the key sets ahead of the first token. For a service that is about to take calls. */
+  start(): void {
+    for (const { keys } of this.issuers) keys.start();
+  }
+
   close(): void {
+    for (const { keys } of this.issuers) keys.close();
     this.supergraphWatcher?.close();
     this.manifestWatcher?.close();
     this.env.responseAlarm.close();

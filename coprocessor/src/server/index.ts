@@ -4,7 +4,7 @@ import { createApp } from './createApp';
 import { Service } from './Service';
 
 export interface Coprocessor extends Express {
-  /** Stops watching files. A process can also exit without it. */
+  /** Stops watching files and renewing key sets. A process can also exit without it. */
   close(): void;
 }
 
@@ -14,5 +14,6 @@ export interface Coprocessor extends Express {
  */
 export function createCoprocessor(config: AuthzConfig): Coprocessor {
   const service = new Service(config);
+  service.start();
   return Object.assign(createApp(service), { close: () => service.close() });
 }

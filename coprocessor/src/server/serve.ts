@@ -36,6 +36,7 @@ export async function serve(
   });
   server.keepAliveTimeout = KEEP_ALIVE_MS;
   await listen(server, options);
+  service.start();
 
   // A rule may leave a promise behind. Its verdict is in by then, and other callers need us.
   process.on('unhandledRejection', (err) => service.log.error({ err }, 'unhandled rejection'));
