@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { suggestion } from './policy/suggestion';
 import { isObject } from './support/objects';
 
 export const callback = z.custom((value) => typeof value === 'function', 'Expected a function.');
@@ -28,10 +29,32 @@ export function checkConfig(
   config: unknown,
   crossCheck: () => string[] = () => [],
 ): void {
-  const { error } = shape.safeParse(config);
-  const problems =
-    error?.issues.map(({ path, message }) => `${path.join('.') || 'config'}: ${message}`) ??
-    crossCheck();
+  const { error } = shape.safeParse(config, { error: wordUnknownKeys });
+  const problems = error?.issues.flatMap((issue) => problemsOf(issue, [])) ?? crossCheck();
   if (problems.length === 0) return;
   throw new Error(`The config is not valid:\n${problems.map((line) => `  ${line}`).join('\n')}`);
+}
+
+function wordUnknownKeys(issue: z.core.$ZodRawIssue): string | undefined {
+  if (issue.code !== 'unrecognized_keys') return undefined;
+  const known = keysOf(issue.inst);
+  return issue.keys.map((key) => `Unrecognized key: "${key}".${suggestion(key, known)}`).join(' ');
+}
+
+function keysOf(shape: unknown): string[] {
+  if (shape instanceof z.ZodObject) return Object.keys(shape.shape);
+  const keys: unknown = shape instanceof z.ZodRecord && shape.keyType;
+  return keys instanceof z.ZodEnum ? keys.options.map(String) : [];
+}
+
+/** Where just one member of a union has the value's type, its problems are the ones to report. */
+function problemsOf(issue: z.core.$ZodIssue, parent: readonly PropertyKey[]): string[] {
+  const path = [...parent, ...issue.path];
+  const isInside = (each: z.core.$ZodIssue): boolean =>
+    each.path.length > 0 || each.code === 'unrecognized_keys';
+  const members = issue.code === 'invalid_union' ? issue.errors : [];
+  const [fitting, ...others] = members.filter((issues) => issues.every(isInside));
+  return fitting && others.length === 0
+    ? fitting.flatMap((each) => problemsOf(each, path))
+    : [`${path.join('.') || 'config'}: ${issue.message}`];
 }

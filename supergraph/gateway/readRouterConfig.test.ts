@@ -65,3 +65,17 @@ test.each([
 ])('refuses %s', (yaml, message) => {
   expect(() => read(yaml)).toThrow(message);
 });
+
+test.each([
+  ['coprocesor: {}', 'coprocessor'],
+  ['telemetri: {}', 'telemetry'],
+  ['health_check: { lisen: "127.0.0.1:1" }', 'listen'],
+  [coprocessor('supergraph: { request: { header: true } }'), 'headers'],
+  ['persisted_queries: { enabeld: true }', 'enabled'],
+])('suggests a spelling for %s', (yaml, meant) => {
+  expect(() => read(yaml)).toThrow(`Did you mean "${meant}"?`);
+});
+
+test("suggests nothing for one of the router's other settings", () => {
+  expect(() => read('authentication: {}')).toThrow(/run Apollo Router$/);
+});

@@ -2,25 +2,8 @@ import { z } from 'zod';
 import { parseYaml, type Env } from '../files/parseYaml';
 import { isObject } from '../runtime/GraphQLResponse';
 import { coprocessorShape } from './coprocessorSettings';
-import { count, flag, section, switchedOff } from './settings';
+import { count, flag, IGNORED, section, switchedOff } from './settings';
 import { headerRulesShape } from './subgraphHeaders';
-
-/** Settings that the local gateway lacks, and without which it lets nothing more through. */
-const IGNORED = [
-  'apq.subgraph',
-  'batching.subgraph',
-  'coprocessor.client',
-  'cors',
-  'health_check.listen',
-  'health_check.readiness',
-  'homepage',
-  'sandbox',
-  'subscription',
-  'supergraph.defer_support',
-  'supergraph.generate_query_fragments',
-  'supergraph.query_planning',
-  'telemetry',
-];
 
 const path = z.string().regex(/^\/[^*{}]*$/, 'expected a plain path that starts with /');
 
