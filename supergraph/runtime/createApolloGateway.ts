@@ -1,5 +1,6 @@
 import type { ApolloGateway } from '@apollo/gateway';
 import { requireOptional } from '../requireOptional';
+import { refuseContexts } from './refuseContexts';
 import { subgraphSource, type SubgraphOptions } from './subgraphSource';
 
 const ignore = (): void => undefined;
@@ -16,6 +17,7 @@ export function createApolloGateway(
   options: SubgraphOptions,
 ): ApolloGateway {
   const { ApolloGateway } = requireOptional('@apollo/gateway');
+  refuseContexts(supergraphSdl);
 
   // The constructor starts sending telemetry to Apollo unless it finds this variable.
   const previous = process.env.APOLLO_TELEMETRY_DISABLED;
