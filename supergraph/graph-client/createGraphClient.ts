@@ -10,6 +10,7 @@ import { roundIntegers } from '../runtime/exactJson';
 import { followSupergraph } from '../runtime/followSupergraph';
 import type { FetchContext, SubgraphOptions } from '../runtime/subgraphSource';
 import { GraphClientError } from './GraphClientError';
+import { findStandIn } from './standIn';
 import { waiveRouterAuthorization } from './waiveRouterAuthorization';
 
 export interface GraphClientOptions {
@@ -70,14 +71,17 @@ export function createGraphClient({
       variables: Record<string, unknown> = {},
       options: GraphRequestOptions = {},
     ): Promise<Data> {
-      const run = await runner.current();
       const source = typeof operation === 'string' ? operation : print(operation);
+      const { operationName } = options;
+      const standIn = findStandIn();
+      if (standIn) {
+        const { data, errors } = await standIn.answer({ source, variables, operationName });
+        if (errors) throw new GraphClientError(errors, data);
+        return data as Data;
+      }
+      const run = await runner.current();
       const headersFor = (): Record<string, string> => ({ ...headers, ...options.headers });
-      return (await run(
-        source,
-        { variables, headersFor, roots: [] },
-        options.operationName,
-      )) as Data;
+      return (await run(source, { variables, headersFor, roots: [] }, operationName)) as Data;
     },
     close: () => runner.close(),
   };

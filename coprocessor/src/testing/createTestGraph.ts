@@ -1,6 +1,7 @@
 /* eslint-disable @typescript-eslint/no-explicit-any -- only the user's tests know these types */
 import { resolve } from 'node:path';
 import { parse, type GraphQLFormattedError } from 'graphql';
+import { withStandIn, type StandIn } from '../../../supergraph/graph-client/standIn';
 import type { AuthzConfig, Claims } from '../config';
 import { UnauthenticatedError, UnauthorizedError } from '../rules/errors';
 import { Service } from '../server/Service';
@@ -10,6 +11,7 @@ import { StagePipeline } from '../pipeline/StagePipeline';
 import { parseJson, revive, stringifyJson } from '../support/losslessJson';
 import type { JsonObject } from '../support/objects';
 import { readTextFile } from '../support/readTextFile';
+import { answerLookUp } from './answerLookUp';
 import { executeMocked } from './executeMocked';
 
 export interface TestRequest {
@@ -19,7 +21,10 @@ export interface TestRequest {
   headers?: Record<string, string>;
   variables?: Record<string, unknown>;
   operationName?: string;
-  /** What the subgraphs hold, by root field. A function is called with the field's arguments. */
+  /**
+   * What the subgraphs hold, by root field, for the operation and for the graph client's look-ups.
+   * A function is called with the field's arguments.
+   */
   data?: Record<string, unknown>;
 }
 
@@ -53,7 +58,29 @@ export function createTestGraph(config: AuthzConfig): TestGraph {
     logLevel: 'silent',
   });
   service.close();
-  return { execute: (operation, request = {}) => run(service, operation, request) };
+  return { execute: (operation, request = {}) => runOffline(service, operation, request) };
+}
+
+/** No graph client reaches a subgraph meanwhile: the request's data answers it. */
+async function runOffline(
+  service: Service,
+  query: string,
+  request: TestRequest,
+): Promise<TestResult> {
+  const { schema } = service.env.pipeline.policies.current!.policy;
+  const mistakes: unknown[] = [];
+  const standIn: StandIn = {
+    answer: (lookUp) =>
+      answerLookUp(schema, request.data ?? {}, lookUp).catch((error: unknown) => {
+        mistakes.push(error);
+        throw error;
+      }),
+    fail: (error) => void mistakes.push(error),
+  };
+  const result = await withStandIn(standIn, () => run(service, query, request));
+  // A rule that catches the error would make it look like a denial.
+  if (mistakes.length > 0) throw mistakes[0];
+  return result;
 }
 
 async function run(
