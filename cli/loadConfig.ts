@@ -6,11 +6,18 @@ import { messageOf } from '../coprocessor/src/support/messageOf';
 import { isObject } from '../coprocessor/src/support/objects';
 import { readTextFile } from '../coprocessor/src/support/readTextFile';
 
+type Loader = ReturnType<typeof createJiti>;
+
 const DEFAULT_FILES = ['ts', 'mts', 'cts', 'js', 'mjs', 'cjs'].map((end) => `authz.config.${end}`);
+
+/** The config that a folder holds under a default name, if any. */
+export function configIn(folder: string): string | undefined {
+  return DEFAULT_FILES.map((name) => resolve(folder, name)).find((file) => existsSync(file));
+}
 
 /** The config file to use: the given one, or the first default in the working directory. */
 export function findConfig(given: string | undefined): string {
-  const file = given ?? DEFAULT_FILES.find((name) => existsSync(name));
+  const file = given ?? configIn('.');
   if (file !== undefined) return resolve(file);
   throw new Error(
     'There is no authz.config.ts (or .js, .mjs, .cjs) here. Name one with --config, or run ' +
@@ -18,16 +25,36 @@ export function findConfig(given: string | undefined): string {
   );
 }
 
+/**
+ * What finds and runs the imports of `importer`, with the `paths` of the tsconfig.json nearest to
+ * the config. One that cannot be read is left out: in production, what it extends is often absent.
+ */
+export function createLoader(
+  configFile: string,
+  importer = configFile,
+): { jiti: Loader; tsconfigProblem?: string } {
+  const create = (tsconfigPaths: string | false): Loader =>
+    createJiti(importer, { interopDefault: false, tsconfigPaths });
+  try {
+    return { jiti: create(dirname(configFile)) };
+  } catch (error) {
+    return { jiti: create(false), tsconfigProblem: messageOf(error) };
+  }
+}
+
 /** Runs a TypeScript, ESM or CommonJS config with no build step, and makes its paths absolute. */
 export async function loadConfig(given: string | undefined): Promise<AuthzConfig> {
   const filename = findConfig(given);
   const source = readTextFile(filename, 'the config');
+  const { jiti, tsconfigProblem } = createLoader(filename);
   let exported: unknown;
   try {
-    const jiti = createJiti(filename, { interopDefault: false });
     exported = await jiti.evalModule(source, { filename, async: true, forceTranspile: true });
   } catch (cause) {
-    throw new Error(`The config ${filename} failed to load: ${messageOf(cause)}`, { cause });
+    const hint = tsconfigProblem
+      ? `\nThe paths of tsconfig.json are not used: ${tsconfigProblem}`
+      : '';
+    throw new Error(`The config ${filename} failed to load: ${messageOf(cause)}${hint}`, { cause });
   }
   const config: unknown = await (isObject(exported) ? (exported.default ?? exported) : exported);
   if (!isObject(config) || Object.keys(config).length === 0) {
