@@ -12,5 +12,9 @@ export function auditCommand(): Command {
     .option(...SUPERGRAPH_OPTION)
     .option('--html <file>', 'write the list as one searchable page')
     .option('--strict', 'fail if a field is unguarded')
-    .addHelpText('after', '\nExit code: 1 if --strict fails, 2 if it could not run, else 0.');
+    .option('--fail-on-blanket', 'fail if only a blanket rule, such as a wildcard, guards a field')
+    .addHelpText(
+      'after',
+      '\nExit code: 1 if --strict or --fail-on-blanket fails, 2 if it could not run, else 0.',
+    );
 }

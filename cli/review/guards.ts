@@ -15,6 +15,7 @@ import {
 } from '../../coprocessor/src/analysis/Formula';
 import type { Attachment, Policy } from '../../coprocessor/src/policy/Policy';
 import type { Denial, Expression } from '../../coprocessor/src/rules/Expression';
+import { isBlanket } from './blanket';
 
 export type Field = GraphQLField<unknown, unknown>;
 
@@ -56,7 +57,7 @@ export function canDeny(formula: Formula): boolean {
 export function sourcesAt(policy: Policy, coordinate: string): Source[] {
   return (policy.guards.get(coordinate)?.attachments ?? []).map((attachment) => {
     const { coordinate: on, origin, text } = attachment;
-    const via = on === coordinate ? 'direct' : on.includes('*') ? 'wildcard' : 'inherited';
+    const via = isBlanket(attachment) ? 'wildcard' : on === coordinate ? 'direct' : 'inherited';
     return { rules: text, via, origin, on };
   });
 }

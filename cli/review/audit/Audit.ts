@@ -1,4 +1,4 @@
-import type { Entry, Status } from './listCoordinates';
+import type { Entry, Group, Status } from './listCoordinates';
 
 export interface RuleSummary {
   readonly name: string;
@@ -15,13 +15,18 @@ export interface Audit {
   readonly schemaId: string;
   readonly onDeny: string;
   readonly totals: Record<Status, number>;
+  readonly groups: Record<Group, number>;
   readonly warnings: ReadonlyArray<{ coordinate: string; message: string }>;
   readonly coordinates: readonly Entry[];
   readonly rules: readonly RuleSummary[];
 }
 
-export const STATUS_TEXT: Record<Status, { title: string; meaning: string }> = {
+export const GROUP_TEXT: Record<Group, { title: string; meaning: string }> = {
   open: { title: 'Unguarded', meaning: 'Anyone can reach these without meeting a rule.' },
+  blanket: {
+    title: 'Blanket rule only',
+    meaning: 'Nobody chose a rule for these: they would be unguarded but for a catch-all.',
+  },
   public: { title: 'Public', meaning: 'Their rules admit everyone.' },
   indirect: {
     title: 'Guarded indirectly',

@@ -12,6 +12,7 @@ import {
   toFormula,
 } from '../../../coprocessor/src/analysis/Formula';
 import type { Policy } from '../../../coprocessor/src/policy/Policy';
+import { withoutBlankets } from '../blanket';
 import {
   asWritten,
   beforeExecution,
@@ -23,14 +24,20 @@ import {
 } from '../guards';
 import { OpenPaths } from '../OpenPaths';
 
-/** In the order of the report. */
-export const STATUSES = ['open', 'public', 'indirect', 'guarded'] as const;
+const STATUSES = ['open', 'public', 'indirect', 'guarded'] as const;
 
 export type Status = (typeof STATUSES)[number];
+
+/** In the order of the report. */
+export const GROUPS = ['open', 'blanket', 'public', 'indirect', 'guarded'] as const;
+
+export type Group = (typeof GROUPS)[number];
 
 export interface Entry {
   readonly coordinate: string;
   readonly status: Status;
+  /** Its status, or `blanket` for a field that would be `open` but for a blanket rule. */
+  readonly group: Group;
   /** Its own rules and its type's, as one expression. */
   readonly requires: string | null;
   readonly sources: readonly Source[];
@@ -40,8 +47,24 @@ export interface Entry {
 
 /** Every field of an object type, and each other coordinate that has a rule. Open ones first. */
 export function listCoordinates(policy: Policy): Entry[] {
+  const chosen = new Map(
+    listStatuses(withoutBlankets(policy)).map(({ coordinate, status }) => [coordinate, status]),
+  );
+  const isOpenOtherwise = (coordinate: string): boolean =>
+    // An input field is listed only while it has a rule.
+    chosen.has(coordinate)
+      ? chosen.get(coordinate) === 'open'
+      : isInputObjectType(policy.schema.getType(coordinate.split('.')[0]!));
+  return listStatuses(policy).map((entry) => {
+    const isCovered = entry.status === 'guarded' || entry.status === 'indirect';
+    const group = isCovered && isOpenOtherwise(entry.coordinate) ? 'blanket' : entry.status;
+    return { ...entry, group };
+  });
+}
+
+function listStatuses(policy: Policy): Array<Omit<Entry, 'group'>> {
   const paths = new OpenPaths(policy);
-  const entries: Entry[] = [];
+  const entries: Array<Omit<Entry, 'group'>> = [];
   const add = (coordinate: string, parent?: GraphQLObjectType, field?: Field): void => {
     const holders = parent ? [parent.name, coordinate] : [coordinate];
     const guards = holders.flatMap((holder) => policy.guards.get(holder) ?? []);
@@ -76,7 +99,7 @@ export function listCoordinates(policy: Policy): Entry[] {
     if (!isInputObjectType(type) && !isInterfaceType(type)) continue;
     for (const name of Object.keys(type.getFields())) add(`${type.name}.${name}`);
   }
-  const rank = ({ status }: Entry): number => STATUSES.indexOf(status);
+  const rank = ({ status }: Pick<Entry, 'status'>): number => STATUSES.indexOf(status);
   return entries.sort((a, b) => rank(a) - rank(b) || (a.coordinate < b.coordinate ? -1 : 1));
 }
 

@@ -5,12 +5,12 @@ export const STYLE = `
 :root {
   color-scheme: light dark;
   --page: #f6f7f9; --card: #fff; --text: #1b2230; --soft: #596273; --line: #dfe3ea;
-  --open: #b42318; --public: #175cd3; --indirect: #9a5b00; --guarded: #067647;
+  --open: #b42318; --blanket: #7a3ec8; --public: #175cd3; --indirect: #9a5b00; --guarded: #067647;
 }
 @media screen and (prefers-color-scheme: dark) {
   :root {
     --page: #11151c; --card: #1a202a; --text: #e6e9ef; --soft: #a0a9b8; --line: #2e3745;
-    --open: #ff8f85; --public: #84b4ff; --indirect: #f2b95c; --guarded: #5fd39a;
+    --open: #ff8f85; --blanket: #c9a6ff; --public: #84b4ff; --indirect: #f2b95c; --guarded: #5fd39a;
   }
 }
 * { box-sizing: border-box; }
@@ -28,7 +28,7 @@ code, td span, td button { font: 13px/1.5 ui-monospace, Menlo, Consolas, monospa
 td span, small, output, th, td:last-child { color: var(--soft); }
 small { display: block; font-size: 13px; }
 section { margin-top: 1.75rem; scroll-margin-top: 4.5rem; }
-.open { --tone: var(--open); } .public { --tone: var(--public); }
+.open { --tone: var(--open); } .blanket { --tone: var(--blanket); } .public { --tone: var(--public); }
 .indirect { --tone: var(--indirect); } .guarded { --tone: var(--guarded); }
 .warnings, .totals button, .unfold, input, table {
   border: 1px solid var(--line); border-radius: 8px; background: var(--card);

@@ -4,8 +4,8 @@ import type { Policy } from '../../../coprocessor/src/policy/Policy';
 import { ruleNamesIn } from '../../../coprocessor/src/policy/readDeclaration';
 import { leavesOf } from '../../../coprocessor/src/rules/Expression';
 import { describeOrigin, describeSource } from '../guards';
-import { STATUS_TEXT, type Audit, type RuleSummary } from './Audit';
-import { STATUSES, type Entry, type Status } from './listCoordinates';
+import { GROUP_TEXT, type Audit, type RuleSummary } from './Audit';
+import { GROUPS, type Entry, type Group } from './listCoordinates';
 import { markup, Markup } from './markup';
 import { SCRIPT, STYLE, UNFOLDED_ROWS } from './pageAssets';
 
@@ -30,12 +30,12 @@ export function renderPage(audit: Audit, policy: Policy): string {
 </header>
 <main>
 ${warnings(audit)}
-<div class="totals" role="group" aria-label="Show one group only">${STATUSES.map((status) => total(status, audit))}</div>
+<div class="totals" role="group" aria-label="Show one group only">${GROUPS.map((name) => total(name, audit))}</div>
 <div class="search">
 <input type="search" aria-label="Search" placeholder="Search types, fields, rules and descriptions">
 <output aria-live="polite"></output>
 </div>
-${STATUSES.map((status) => group(status, audit, policy))}
+${GROUPS.map((name) => group(name, audit, policy))}
 <section id="rules">
 <h2>Rules</h2>
 <p>Choose one to see what it guards. A rule's code is not part of this report.</p>
@@ -65,16 +65,16 @@ function warnings(audit: Audit): Markup | false {
   );
 }
 
-function total(status: Status, { totals }: Audit): Markup {
-  return markup`<button class="${status}" value="${status}" aria-pressed="false"><b>${totals[status]}</b> ${STATUS_TEXT[status].title}</button>`;
+function total(name: Group, { groups }: Audit): Markup {
+  return markup`<button class="${name}" value="${name}" aria-pressed="false"><b>${groups[name]}</b> ${GROUP_TEXT[name].title}</button>`;
 }
 
-function group(status: Status, { coordinates }: Audit, policy: Policy): Markup | false {
-  const entries = coordinates.filter((entry) => entry.status === status);
-  const { title, meaning } = STATUS_TEXT[status];
+function group(name: Group, { coordinates }: Audit, policy: Policy): Markup | false {
+  const entries = coordinates.filter((entry) => entry.group === name);
+  const { title, meaning } = GROUP_TEXT[name];
   return (
     entries.length > 0 &&
-    markup`<section class="${status}" data-status="${status}">
+    markup`<section class="${name}" data-status="${name}">
 <h2>${title}</h2>
 <p>${meaning}</p>
 <table>

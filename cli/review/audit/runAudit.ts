@@ -9,13 +9,14 @@ import { asWritten, describeSource } from '../guards';
 import { loadSupergraph, loadValidProject, type ProjectOptions } from '../loadProject';
 import type { Report } from '../reportCommand';
 import { columns, noteLines, section } from '../wording';
-import { STATUS_TEXT, type Audit, type RuleSummary } from './Audit';
-import { listCoordinates, STATUSES, type Entry } from './listCoordinates';
+import { GROUP_TEXT, type Audit, type RuleSummary } from './Audit';
+import { GROUPS, listCoordinates, type Entry } from './listCoordinates';
 import { renderPage } from './renderPage';
 
 export interface AuditOptions extends ProjectOptions {
   readonly html?: string;
   readonly strict?: boolean;
+  readonly failOnBlanket?: boolean;
 }
 
 const DRY_RUN = { coordinate: 'dryRun', message: 'It is on, so none of these rules is enforced.' };
@@ -27,7 +28,11 @@ export async function runAudit(options: AuditOptions): Promise<Report> {
   const policy = compilePolicy(supergraph, config);
   const coordinates = listCoordinates(policy);
   const totals = { open: 0, public: 0, indirect: 0, guarded: 0 };
-  for (const { status } of coordinates) totals[status]++;
+  const groups = { ...totals, blanket: 0 };
+  for (const { status, group } of coordinates) {
+    totals[status]++;
+    groups[group]++;
+  }
   const leaks = findLeaks(supergraph, policy).map(({ coordinate, message }) => ({
     coordinate,
     message,
@@ -37,19 +42,22 @@ export async function runAudit(options: AuditOptions): Promise<Report> {
     schemaId: sha256(supergraph.sdl),
     onDeny: config.onDeny ?? 'reject',
     totals,
+    groups,
     warnings: config.dryRun ? [DRY_RUN, ...leaks] : leaks,
     coordinates,
     rules: summariseRules(policy),
   };
 
   if (options.html !== undefined) writeAtomically(options.html, renderPage(audit, policy));
-  const summary = STATUSES.map((at) => `${totals[at]} ${STATUS_TEXT[at].title.toLowerCase()}`);
+  const summary = GROUPS.map((at) => `${groups[at]} ${GROUP_TEXT[at].title.toLowerCase()}`);
   const lines = [
     ...(options.html === undefined ? listing(audit) : [`Wrote ${options.html}.`]),
     ...noteLines(notes),
     `${summary.join(', ')}.`,
   ];
-  const failed = options.strict === true && totals.open > 0;
+  const failed =
+    (options.strict === true && groups.open > 0) ||
+    (options.failOnBlanket === true && groups.blanket > 0);
   return { json: { ok: !failed, ...audit, notes }, lines, failed };
 }
 
@@ -73,9 +81,9 @@ function listing({ coordinates, warnings }: Audit): string[] {
     return [[coordinate, first], ...rest.map((text): [string, string] => ['', text])];
   };
   return [
-    ...STATUSES.flatMap((status) => {
-      const { title, meaning } = STATUS_TEXT[status];
-      const rows = coordinates.filter((entry) => entry.status === status).flatMap(describe);
+    ...GROUPS.flatMap((group) => {
+      const { title, meaning } = GROUP_TEXT[group];
+      const rows = coordinates.filter((entry) => entry.group === group).flatMap(describe);
       return section(`${title}. ${meaning}`, columns(rows));
     }),
     ...section(
