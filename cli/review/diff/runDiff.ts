@@ -1,20 +1,33 @@
-import { isObjectType, type GraphQLSchema } from 'graphql';
+import { resolve } from 'node:path';
 import { compilePolicy, type PolicyOptions } from '../../../coprocessor/src/policy/compilePolicy';
 import type { Policy } from '../../../coprocessor/src/policy/Policy';
 import { PolicyError, type ProblemKind } from '../../../coprocessor/src/policy/PolicyError';
-import { getOrCreate } from '../../../coprocessor/src/support/objects';
-import { listCoordinates } from '../audit/listCoordinates';
 import { defaultConfig } from '../defaultConfig';
 import { draftPolicy } from '../draftPolicy';
-import { loadValidProject, readSupergraphFile, type SupergraphFile } from '../loadProject';
+import {
+  loadSupergraph,
+  loadValidProject,
+  readSupergraphFile,
+  type SupergraphFile,
+} from '../loadProject';
 import type { Report } from '../reportCommand';
-import { count, noteLines, section } from '../wording';
-import { comparePolicies, type Change } from './comparePolicies';
+import { BaseTree } from './base/BaseTree';
+import { loadBase } from './base/loadBase';
+import { compareCode, type CodeChange } from './code/compareCode';
+import { listSubjects } from './code/listSubjects';
+import { comparePolicies } from './comparePolicies';
+import { findNewlyOpen } from './findNewlyOpen';
+import { toMarkdown, toText, type Diff } from './renderDiff';
+import type { Side } from './Side';
 
 export interface DiffOptions {
   readonly config?: string;
   readonly oldConfig?: string;
+  readonly base?: string;
   readonly strict?: boolean;
+  readonly failOnBlanket?: boolean;
+  readonly allowUndecidedCode?: boolean;
+  readonly markdown?: boolean;
 }
 
 /** What today's config may get wrong about an earlier schema without changing its guards. */
@@ -24,13 +37,30 @@ const NO_CONFIG =
   'There is no config here, so each rule name counts as a rule of its own and authSchema is left ' +
   'out. Name one with --config.';
 const ONE_CONFIG =
-  'Both sides use the same config. To see changes in it too, name the earlier one with --old-config.';
+  "Both sides use the same config. To see changes in it and in rules' code too, use --base.";
+const TWO_CONFIGS =
+  "Rules' code is not compared, and the earlier config imports the present files. To compare " +
+  'those too, use --base.';
+const ONE_MACHINE = 'Both sides ran with the packages and environment variables that are here now.';
 
-export async function runDiff(
-  options: DiffOptions,
-  oldFile: string,
-  newFile: string,
-): Promise<Report> {
+/** `files` are the earlier and the later supergraph. With `base`, the configs can name them. */
+export async function runDiff(options: DiffOptions, ...files: string[]): Promise<Report> {
+  const { base } = options;
+  if (files.length !== 2 && (base === undefined || files.length > 0)) {
+    throw new Error('Name two supergraphs, the earlier one first, or a git commit with --base.');
+  }
+  const [oldFile, newFile] = files;
+  const diff = await (base === undefined
+    ? diffFiles(options, oldFile!, newFile!)
+    : BaseTree.with(base, (tree) => diffTrees(options, tree, oldFile, newFile)));
+  return {
+    json: diff,
+    lines: options.markdown ? toMarkdown(diff) : toText(diff),
+    failed: !diff.ok,
+  };
+}
+
+async function diffFiles(options: DiffOptions, oldFile: string, newFile: string): Promise<Diff> {
   const [oldSupergraph, newSupergraph] = [readSupergraphFile(oldFile), readSupergraphFile(newFile)];
   const hasConfig = (options.config ?? options.oldConfig ?? defaultConfig()) !== undefined;
   const now = hasConfig
@@ -40,24 +70,58 @@ export async function runDiff(
     options.oldConfig === undefined
       ? now
       : await loadValidProject({ config: options.oldConfig, supergraph: oldFile });
-  const notes = now ? [...now.notes, ...(then === now ? [ONE_CONFIG] : [])] : [NO_CONFIG];
+  const notes = now ? [...now.notes, then === now ? ONE_CONFIG : TWO_CONFIGS] : [NO_CONFIG];
+  const earlier = { supergraph: oldSupergraph, project: then };
+  return compare(options, earlier, { supergraph: newSupergraph, project: now }, notes, () => []);
+}
 
-  const before = readPolicy(oldSupergraph, then?.config, OUTDATED);
-  const after = readPolicy(newSupergraph, now?.config, []);
-  if (now) assertStarts(newSupergraph, now.config);
+async function diffTrees(
+  options: DiffOptions,
+  tree: BaseTree,
+  oldFile: string | undefined,
+  newFile: string | undefined,
+): Promise<Diff> {
+  const project = await loadValidProject({ config: options.config, supergraph: newFile });
+  const then = await loadBase(tree, options.oldConfig ?? options.config, oldFile);
+  const now = { project, supergraph: loadSupergraph(project) };
+  const isShared = (file: string): boolean => tree.isShared(file);
+  return compare(options, then, now, [...project.notes, ONE_MACHINE], (before, after) =>
+    compareCode(
+      { configFile: then.project.configFile, root: tree.root, cwd: tree.pathOf('.'), isShared },
+      { configFile: resolve(project.configFile), root: tree.repository, cwd: resolve(), isShared },
+      listSubjects(
+        { config: then.project.config, policy: before },
+        { config: project.config, policy: after },
+        now.supergraph,
+      ),
+    ),
+  );
+}
+
+function compare(
+  options: DiffOptions,
+  then: Side,
+  now: Side,
+  notes: readonly string[],
+  findCodeChanges: (before: Policy, after: Policy) => CodeChange[],
+): Diff {
+  const [oldConfig, newConfig] = [then.project?.config, now.project?.config];
+  const before = readPolicy(then.supergraph, oldConfig, OUTDATED);
+  const after = readPolicy(now.supergraph, newConfig, []);
+  if (newConfig) assertStarts(now.supergraph, newConfig);
 
   const changes = comparePolicies(before, after);
-  if (now?.config.dryRun && !then?.config.dryRun) {
+  if (newConfig?.dryRun && !oldConfig?.dryRun) {
     changes.unshift({ coordinate: 'dryRun', change: 'weaker', before: 'off', after: 'on' });
   }
-  const newUnguarded = listCoordinates(after)
-    .filter(({ status, coordinate }) => status === 'open' && !hasField(before.schema, coordinate))
-    .map(({ coordinate }) => coordinate);
+  const codeChanges = findCodeChanges(before, after);
+  const { newUnguarded, newBlanket } = findNewlyOpen(before, after);
   const failed =
     changes.some(({ change }) => change !== 'stricter') ||
-    (options.strict === true && newUnguarded.length > 0);
-  const json = { ok: !failed, changes, newUnguarded, notes };
-  return { json, lines: toLines(changes, newUnguarded, notes), failed };
+    codeChanges.some(({ change }) => change === 'changed' || !options.allowUndecidedCode) ||
+    (options.strict === true && newUnguarded.length > 0) ||
+    (options.failOnBlanket === true && newBlanket.length > 0);
+  return { ok: !failed, changes, codeChanges, newUnguarded, newBlanket, notes };
 }
 
 /** A rule that has since left the config is still a variable, and no policy is an empty one. */
@@ -81,44 +145,4 @@ function assertStarts(supergraph: SupergraphFile, options: PolicyOptions): void 
     if (error.problems.every(({ kind }) => kind === 'no-policy')) return;
     throw new Error(`${supergraph.file}: ${error.message}`, { cause: error });
   }
-}
-
-function hasField(schema: GraphQLSchema, coordinate: string): boolean {
-  const [typeName = '', field = ''] = coordinate.split('.');
-  const type = schema.getType(typeName);
-  return isObjectType(type) && field in type.getFields();
-}
-
-function toLines(changes: Change[], newUnguarded: string[], notes: string[]): string[] {
-  const of = (kind: Change['change']): Change[] => changes.filter(({ change }) => change === kind);
-  const [weaker, undecided, stricter] = [of('weaker'), of('undecided'), of('stricter')];
-  const totals = [
-    `${weaker.length} easier to reach`,
-    ...(undecided.length > 0 ? [`${undecided.length} undecided`] : []),
-    `${stricter.length} harder to reach`,
-    count(newUnguarded.length, 'new unguarded field'),
-  ];
-  return [
-    ...section('Easier to reach', describe(weaker)),
-    ...section('Too complex to compare, so treated as easier to reach', describe(undecided)),
-    ...section('New unguarded fields', newUnguarded),
-    ...section('Harder to reach', describe(stricter)),
-    ...noteLines(notes),
-    `${totals.join(', ')}.`,
-  ];
-}
-
-/** Coordinates that changed in the same way share one description. */
-function describe(changes: readonly Change[]): string[] {
-  const groups = new Map<string, { lines: string[]; coordinates: string[] }>();
-  for (const { coordinate, before, after, example = {} } of changes) {
-    const lines = [`  before: ${before}`, `  after:  ${after}`];
-    const outcomes = Object.entries(example).map(
-      ([rule, passes]) => `${rule} ${passes ? 'passes' : 'denies'}`,
-    );
-    if (outcomes.length > 0) lines.push(`  now admitted when: ${outcomes.join(', ')}`);
-    const group = getOrCreate(groups, lines.join(), () => ({ lines, coordinates: [] }));
-    group.coordinates.push(coordinate);
-  }
-  return [...groups.values()].flatMap(({ coordinates, lines }) => [...coordinates, ...lines]);
 }

@@ -1,0 +1,70 @@
+import { byName } from '../../../../coprocessor/src/analysis/Formula';
+import type { Policy } from '../../../../coprocessor/src/policy/Policy';
+import { apolloDirective } from '../../../../coprocessor/src/policy/readJoins';
+import type { Supergraph } from '../../../../coprocessor/src/policy/readSupergraph';
+import { schemaElements } from '../../../../coprocessor/src/policy/schemaElements';
+import type { JsonObject } from '../../../../coprocessor/src/support/objects';
+import type { Subject } from './compareCode';
+
+/** A key that is not listed is compared, so that a new one is never passed over. */
+const LOGIC = ['authSchema', 'authSchemaKey', 'dryRun', 'supergraphSdl'];
+const IGNORED = [
+  ...[
+    'supergraph',
+    'supergraphFromRouter',
+    'persistedQueries',
+    'routerUrl',
+    'onDeny',
+    'denyStatus',
+  ],
+  ...['ruleTimeoutMs', 'limits', 'responseAlarm', 'logLevel', 'logDestination'],
+];
+
+interface Version {
+  readonly config: object;
+  readonly policy: Policy;
+}
+
+/** The rules and settings of two configs, each with how it is to be compared. */
+export function listSubjects(before: Version, after: Version, supergraph: Supergraph): Subject[] {
+  const askedByRouter = routerPolicies(supergraph);
+  const sides = [before.policy, after.policy];
+  const names = new Set(sides.flatMap(({ rules }) => rules.names));
+  const rules = [...names].map((name): Subject => {
+    const keys = ['rules', name];
+    if (!sides.every((side) => side.rules.names.includes(name))) return { keys, as: 'ignored' };
+    const isCode = askedByRouter.has(name) || sides.every((side) => runsOwnCode(side, name));
+    return { keys, as: isCode ? 'code' : 'logic' };
+  });
+
+  const [then, now] = [before.config as JsonObject, after.config as JsonObject];
+  const settings = Object.keys({ ...then, ...now })
+    .filter((key) => key !== 'rules')
+    .map((key): Subject => {
+      const values = [then[key], now[key]] as const;
+      if (IGNORED.includes(key)) return { keys: [key], as: 'ignored' };
+      if (LOGIC.includes(key)) return { keys: [key], as: 'logic' };
+      return { keys: [key], as: holdsFunction(values) ? 'code' : values };
+    });
+  return [...rules, ...settings];
+}
+
+/** Not so `allow`, `deny` and a composite of named rules: a formula says all about those. */
+function runsOwnCode({ rules }: Policy, name: string): boolean {
+  return rules.executables.some(
+    (rule) =>
+      typeof byName(rule) === 'string' && (rule.name === name || rule.name.startsWith(`${name}[`)),
+  );
+}
+
+/** The rules that `@policy` names. They guard no coordinate, so no formula holds them. */
+function routerPolicies({ schema }: Supergraph): Set<unknown> {
+  const usesOf = apolloDirective(schema, 'policy', 'policy');
+  const uses = [...schemaElements(schema)].flatMap(({ definition }) => usesOf(definition));
+  return new Set(uses.flatMap(({ policies }) => [policies].flat(2)));
+}
+
+function holdsFunction(value: unknown): boolean {
+  if (typeof value !== 'object' || value === null) return typeof value === 'function';
+  return Object.values(value).some(holdsFunction);
+}
