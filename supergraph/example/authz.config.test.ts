@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import type { AddressInfo } from 'node:net';
 import { createCoprocessor } from 'supergraph-authz/coprocessor';
+import { createTestGraph } from 'supergraph-authz/testing';
 import { startGateway } from '../gateway';
 import config from './authz.config';
 import { exampleFile } from './exampleFile';
@@ -48,4 +49,16 @@ test('an async rule on 1,000 comments makes one database query', async () => {
   const { data } = (await response.json()) as any;
   expect(data.post.comments).toHaveLength(1000);
   expect(findHidden.mock.calls.map(([ids]) => ids.length)).toEqual([1000]);
+});
+
+test("OwnsPost is decided by a test's data, whoever wrote the real post", async () => {
+  const graph = createTestGraph({ ...config, ruleTimeoutMs: 20_000 });
+  const post = { title: 'New', published: true, author: { login: 'mocked' } };
+  const rename = (sub: string) =>
+    graph.execute('mutation { renamePost(id: "p1", title: "New") { title } }', {
+      claims: { sub },
+      data: { post, renamePost: post },
+    });
+  expect((await rename('mocked')).data).toEqual({ renamePost: { title: 'New' } });
+  expect((await rename('other')).denials).toMatchObject([{ rule: 'OwnsPost' }]);
 });

@@ -2,6 +2,8 @@ import { join } from 'node:path';
 import { ApolloGateway } from '@apollo/gateway';
 import { ApolloServer } from '@apollo/server';
 import { parse } from 'graphql';
+import { createTestGraph } from 'supergraph-authz/testing';
+import { deny } from 'supergraph-authz';
 import { compose, federationLink } from '../../subgraph-kit/__tests__/compose';
 import { scratch } from '../__tests__/scratch';
 import { serveJson } from '../__tests__/serveJson';
@@ -39,6 +41,12 @@ describe.each([
     const graph = createGraphClient({ supergraph, subgraphUrls: { subgraph0: url } });
     await expect(graph.execute('{ shop { id } }').finally(graph.close)).rejects.toThrow(cause);
   });
+});
+
+test('the coprocessor executes nothing, so it accepts one', async () => {
+  const authSchema = { Item: { price: { __authz: { rules: ['No'] } } } };
+  const graph = createTestGraph({ supergraphSdl: sdl, rules: { No: deny }, authSchema });
+  expect((await graph.execute('{ shop { item { price } } }')).status).toBe(403);
 });
 
 // When this fails, a newer @apollo/gateway may have made the refusal needless.
