@@ -25,6 +25,8 @@ export interface EngineConfig<Rules extends RulesObject = RulesObject> {
   /** The HTTP status of a rejected request. Default: 403. */
   denyStatus?: number;
   processError?: ProcessError;
+  /** Answer a denial of an anonymous caller with `UNAUTHENTICATED`, and a rejection with 401. */
+  challengeAnonymous?: boolean;
   /** How long the rules of one stage may take together, `context` included. */
   ruleTimeoutMs?: number;
 }
@@ -77,6 +79,12 @@ export interface Limits {
   cacheBytes: number;
 }
 
+/** A claim's name, a path of names, or a function. Nothing, or `null`, sets no header. */
+export type Forwarded =
+  | string
+  | readonly string[]
+  | ((caller: { claims: Claims | undefined; headers: RequestHeaders }) => unknown);
+
 export interface AuthzConfig<
   Rules extends RulesObject = RulesObject,
   Algorithm extends string = string,
@@ -100,6 +108,9 @@ export interface AuthzConfig<
   context?: (caller: { claims: Claims | undefined; headers: RequestHeaders }) => unknown;
   /** The headers that `context` gets. They travel in the router's context, so no credentials. */
   contextHeaders?: readonly string[];
+
+  /** Request headers to set for the router to propagate: each from a claim, or from a function. */
+  forward?: Readonly<Record<string, Forwarded>>;
 
   /** Where to resend a GET whose operation has to be rewritten. */
   routerUrl?: string;

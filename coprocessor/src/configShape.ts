@@ -16,6 +16,7 @@ export const ENGINE_FIELDS = {
   dryRun: z.boolean().optional(),
   allowVoidRules: z.boolean().optional(),
   denyStatus: z.int().min(200).max(599).optional(),
+  challengeAnonymous: z.boolean().optional(),
   processError: callback.optional(),
   ruleTimeoutMs: z.int().positive().max(3_600_000).optional(),
 };

@@ -1,4 +1,4 @@
-import { COPROCESSOR_BLOCK } from '../init/starterFiles';
+import { COPROCESSOR_BLOCK } from '../init/starterRouters';
 import { POLICY, routerFile } from './__tests__/routerFiles';
 
 const { check, afterEdit } = routerFile('router.yaml', COPROCESSOR_BLOCK);

@@ -1,7 +1,7 @@
 import { serveJson } from '../../../supergraph/__tests__/serveJson';
 import { needs, subgraphText, supergraphText } from '../__tests__/graphs';
 import { configText, project } from '../__tests__/project';
-import { COPROCESSOR_BLOCK, HIVE_STARTER } from '../init/starterFiles';
+import { COPROCESSOR_BLOCK, HIVE_STARTER } from '../init/starterRouters';
 
 const SDL = `type Query { a: Int ${needs('A')} }`;
 const FILES = {

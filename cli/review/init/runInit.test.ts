@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { parse } from 'yaml';
 import { needs, supergraphText } from '../__tests__/graphs';
 import { project } from '../__tests__/project';
-import { COPROCESSOR_BLOCK, HIVE_COPROCESSOR_BLOCK } from './starterFiles';
+import { COPROCESSOR_BLOCK, HIVE_COPROCESSOR_BLOCK } from './starterRouters';
 
 test('what it writes passes check, and closes fields that have no rule', () => {
   const { json } = project({

@@ -5,12 +5,8 @@ import { ROUTER_FILES, type RouterName } from '../check/router/routerNames';
 import { defaultConfig } from '../defaultConfig';
 import type { Report } from '../reportCommand';
 import { section } from '../wording';
-import {
-  COPROCESSOR_BLOCK,
-  HIVE_COPROCESSOR_BLOCK,
-  HIVE_STARTER,
-  STARTER_CONFIG,
-} from './starterFiles';
+import { COPROCESSOR_BLOCK, HIVE_COPROCESSOR_BLOCK, HIVE_STARTER } from './starterRouters';
+import { STARTER_CONFIG } from './starterConfig';
 
 export interface InitOptions {
   readonly router: RouterName;

@@ -6,12 +6,19 @@ import { attempt, isPromise, type MaybePromise } from '../support/maybePromise';
 import { messageOf } from '../support/messageOf';
 import type { JsonObject } from '../support/objects';
 
+/** A likely mistake in a policy that is enforced all the same. */
+export interface Warning {
+  readonly coordinate: string;
+  readonly message: string;
+}
+
 export interface RuleHost {
   /** Builds what rules get as their first argument. Called at most once, and only if one runs. */
   readonly context: () => unknown;
   /** For all the rules of one phase together, `context` included. */
   readonly timeoutMs: number;
   readonly budget?: Budget;
+  readonly warn?: (warning: Warning) => void;
 }
 
 /** User code that threw or ran out of time. The client is told nothing of it. */

@@ -2,7 +2,6 @@ import type { DocumentNode, ExecutionResult, GraphQLSchema } from 'graphql';
 import type { Decision } from '../enforce/decideRequest';
 import type { Delivery, ExecutionResponse } from '../enforce/ExecutionResponse';
 import { DocumentPlanner, type DocumentPlan } from '../plan/DocumentPlanner';
-import { compilePolicy } from '../policy/compilePolicy';
 import { readSupergraph } from '../policy/readSupergraph';
 import { UnauthenticatedError, UnauthorizedError } from '../rules/errors';
 import { DEFAULT_WORK } from '../support/Budget';
@@ -11,6 +10,7 @@ import { getOrCreate, type JsonObject } from '../support/objects';
 import { Refusal } from '../support/Refusal';
 import { subjectOf } from './decisionRecord';
 import { checkPluginConfig, type IAuthZConfig } from './IAuthZConfig';
+import { loadPolicy } from './loadPolicy';
 import { Pipeline, type Caller, type Observer } from './Pipeline';
 
 /** In-process, no router is waiting with a time-out of its own. */
@@ -56,7 +56,9 @@ export class DocumentPipeline extends Pipeline {
         supergraphSdl === undefined
           ? schema
           : readSupergraph(supergraphSdl, undefined, { lean: true });
-      return new DocumentPlanner(compilePolicy(source, this.config), this.config.onDeny);
+      const { policy, warnings } = loadPolicy(source, this.config);
+      for (const warning of warnings) this.observer.warned(warning);
+      return new DocumentPlanner(policy, this.config.onDeny);
     });
   }
 
@@ -120,6 +122,10 @@ function observerFor({ logger, dryRun }: IAuthZConfig): Observer {
   return {
     // A dry run exists for its log. Otherwise denials are routine, and logged only on request.
     denied: (record) => (logger ?? (dryRun ? console : undefined))?.info(record, 'denied'),
+    warned({ coordinate, message }) {
+      const log = logger ?? console;
+      log[log.warn ? 'warn' : 'info']!({ coordinate }, `${coordinate}: ${message}`);
+    },
     refused(_stage, cause) {
       const isVerdict = cause instanceof UnauthorizedError || cause instanceof UnauthenticatedError;
       if (isVerdict || (cause instanceof Refusal && cause.status < 500)) return;

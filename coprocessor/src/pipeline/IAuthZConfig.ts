@@ -14,6 +14,8 @@ export interface IAuthZConfig extends EngineConfig {
   /** Gets denials and failures; pino fits. Default: the console, for failures and dry runs. */
   logger?: {
     info(record: object, message: string): void;
+    /** Without it, warnings go to `info`. */
+    warn?(record: object, message: string): void;
     error(record: object, message: string): void;
   };
 }

@@ -4,7 +4,7 @@ import { checkResponse, unguardedResponse, type ResponseHost } from '../enforce/
 import { decideRequest, undecided, type Decision, type Pending } from '../enforce/decideRequest';
 import type { DenialCount } from '../enforce/Denials';
 import type { Delivery, ExecutionResponse } from '../enforce/ExecutionResponse';
-import type { RuleHost } from '../enforce/RuleRunner';
+import type { RuleHost, Warning } from '../enforce/RuleRunner';
 import { wordRejection } from '../enforce/wordError';
 import { holds } from '../plan/Gates';
 import type { Plan, Reason } from '../plan/Plan';
@@ -19,11 +19,14 @@ export interface PipelineSettings extends EngineConfig {
   readonly limits: { readonly work: number };
 }
 
+export type { Warning };
+
 /** Hears what is decided, for logs and metrics. */
 export interface Observer {
   denied(record: DecisionRecord): void;
   /** A request was failed for a reason other than a rule's denial. */
   refused(stage: string, cause: unknown): void;
+  warned(warning: Warning): void;
 }
 
 export interface Caller extends Pick<RuleHost, 'context'> {
@@ -49,9 +52,11 @@ class Denied extends Error {
  * Whatever ends it early is thrown, and the host hands that to `reject`.
  */
 export class Pipeline<Settings extends PipelineSettings = PipelineSettings> {
+  private readonly warn = (warning: Warning): void => this.observer.warned(warning);
+
   constructor(
     readonly settings: Settings,
-    private readonly observer: Observer,
+    protected readonly observer: Observer,
   ) {}
 
   /** A request has one budget. Each of its chunks or events gets what the request itself left. */
@@ -107,6 +112,7 @@ export class Pipeline<Settings extends PipelineSettings = PipelineSettings> {
       context: caller.context,
       timeoutMs: settings.ruleTimeoutMs,
       budget: this.budget(pending.spent),
+      warn: this.warn,
       wording: settings,
       delivery,
     });
@@ -151,7 +157,7 @@ export class Pipeline<Settings extends PipelineSettings = PipelineSettings> {
   }
 
   protected hostFor({ context }: Caller, budget: Budget): RuleHost & { budget: Budget } {
-    return { context, timeoutMs: this.settings.ruleTimeoutMs, budget };
+    return { context, timeoutMs: this.settings.ruleTimeoutMs, budget, warn: this.warn };
   }
 
   private report(stage: string, cause: unknown): void {

@@ -1,9 +1,11 @@
 import { LRUCache } from 'lru-cache';
-import { compilePolicy, type PolicyOptions } from '../policy/compilePolicy';
+import type { PolicyOptions } from '../policy/compilePolicy';
 import type { Policy } from '../policy/Policy';
 import { readSupergraph, type Supergraph } from '../policy/readSupergraph';
 import { Refusal } from '../support/Refusal';
 import { sha256 } from '../support/sha256';
+import { loadPolicy } from './loadPolicy';
+import type { Warning } from './Pipeline';
 
 /** Enough for requests in flight, and for routers that reload at different moments. */
 const KEPT_SCHEMAS = 5;
@@ -19,7 +21,7 @@ export interface PolicyStoreOptions extends PolicyOptions {
 }
 
 export interface PolicyEvents {
-  loaded(loaded: LoadedPolicy, supergraph: Supergraph): void;
+  loaded(loaded: LoadedPolicy, supergraph: Supergraph, warnings: Warning[]): void;
   failed(error: unknown): void;
   /** Called on an unknown schema id, since the router may have seen a new file first. */
   missed(): void;
@@ -40,14 +42,14 @@ export class PolicyStore {
   load(sdl: string, name?: string): LoadedPolicy {
     const text = sdl.replace(/^\uFEFF/, '');
     const supergraph = readSupergraph(text, name, { lean: true });
-    const policy = compilePolicy(supergraph, this.options);
+    const { policy, warnings } = loadPolicy(supergraph, this.options);
     const loaded = { id: sha256(sdl), policy };
     const same = this.recent.findIndex((entry) => entry.loaded.id === loaded.id);
     if (same !== -1) this.recent.splice(same, 1);
     this.recent.unshift({ loaded, otherIds: lazyIdsOf(text) });
     this.recent.splice(KEPT_SCHEMAS);
     this.current = loaded;
-    this.events.loaded(loaded, supergraph);
+    this.events.loaded(loaded, supergraph, warnings);
     return loaded;
   }
 

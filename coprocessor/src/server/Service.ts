@@ -4,10 +4,10 @@ import type { AuthzConfig } from '../config';
 import { createIdentify } from '../identity/createIdentify';
 import { createIssuers, type Issuer } from '../identity/createIssuers';
 import { TextPlanner } from '../plan/TextPlanner';
-import { findUncheckedReads } from '../analysis/findUncheckedReads';
 import type { Supergraph } from '../policy/readSupergraph';
 import { Manifest } from '../hosts/apollo/Manifest';
 import { PersistedTexts } from '../hosts/apollo/PersistedTexts';
+import type { Warning } from '../pipeline/Pipeline';
 import { PolicyStore, type LoadedPolicy } from '../pipeline/PolicyStore';
 import { StagePipeline, type StageParts } from '../pipeline/StagePipeline';
 import type { HostEnv } from '../hosts/HostEnv';
@@ -53,7 +53,7 @@ export class Service {
       settings,
       planner,
       policies: new PolicyStore(settings, {
-        loaded: (loaded, supergraph) => this.policyLoaded(loaded, supergraph),
+        loaded: (...loaded) => this.policyLoaded(...loaded),
         failed: (error) => this.loadFailed('supergraph', error),
         missed: () => this.supergraphWatcher?.poll(),
       }),
@@ -143,15 +143,17 @@ export class Service {
     this.manifestWatcher = watchFile(path, load, (error) => this.loadFailed('manifest', error));
   }
 
-  private policyLoaded({ id, policy }: LoadedPolicy, supergraph: Supergraph): void {
+  private policyLoaded(
+    { id, policy }: LoadedPolicy,
+    supergraph: Supergraph,
+    warnings: Warning[],
+  ): void {
     this.metrics.loads.inc({ what: 'supergraph', result: 'ok' });
     this.metrics.policyStale.set(0);
     this.log.info({ schemaId: id, guards: policy.guards.size }, 'policy loaded');
     const advice = connectorsAdvice(supergraph, this.parts.settings);
     if (advice) this.log.error(advice);
-    for (const { coordinate, message } of findUncheckedReads(supergraph, policy)) {
-      this.log.warn({ coordinate }, `${coordinate}: ${message}`);
-    }
+    for (const warning of warnings) this.parts.observer.warned(warning);
   }
 
   private loadFailed(what: 'supergraph' | 'manifest', error: unknown): void {

@@ -1,7 +1,7 @@
 import type { Logger } from 'pino';
 import type { DecisionRecord } from '../pipeline/decisionRecord';
 import { UnauthenticatedError, UnauthorizedError } from '../rules/errors';
-import type { Observer } from '../pipeline/Pipeline';
+import type { Observer, Warning } from '../pipeline/Pipeline';
 import { messageOf } from '../support/messageOf';
 import { Refusal } from '../support/Refusal';
 import type { Metrics } from './Metrics';
@@ -17,6 +17,10 @@ export class Telemetry implements Observer {
     const { coordinate, rule, action, dryRun, count } = record;
     this.metrics.denials.inc({ coordinate, rule, action, dry_run: String(dryRun) }, count);
     this.log.info(record, 'denied');
+  }
+
+  warned({ coordinate, message }: Warning): void {
+    this.log.warn({ coordinate }, `${coordinate}: ${message}`);
   }
 
   refused(stage: string, cause: unknown): void {

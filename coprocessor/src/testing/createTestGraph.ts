@@ -97,6 +97,7 @@ async function run(
     observer: {
       denied: ({ coordinate, rule }) => denials.push({ coordinate, rule }),
       refused: (_stage, cause) => failures.push(cause),
+      warned: (warning) => parts.observer.warned(warning),
     },
   });
   const env = { ...shared, pipeline };

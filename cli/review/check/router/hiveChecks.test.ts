@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'yaml';
-import { COPROCESSOR_BLOCK, HIVE_STARTER } from '../../init/starterFiles';
+import { COPROCESSOR_BLOCK, HIVE_STARTER } from '../../init/starterRouters';
 import { JWT, POLICY, routerFile } from '../__tests__/routerFiles';
 
 // Under Apollo's name, so that only the content can tell.

@@ -1,3 +1,4 @@
+import { jwtEntries } from '../../../../coprocessor/src/identity/jwtEntries';
 import type { Settings } from '../../../../coprocessor/src/pipeline/StagePipeline';
 import { isObject } from '../../../../coprocessor/src/support/objects';
 import type { KeyTree, Need, Problems, RouterChecks, Setup, Stage } from './RouterChecks';
@@ -167,9 +168,11 @@ function* dedupeProblems({ get, settings, supergraph }: Setup): Problems {
 }
 
 function tokenHeaders({ jwt }: Settings): string[] {
-  if (!jwt) return [];
-  const header = jwt.header?.toLowerCase() ?? 'authorization';
-  return jwt.cookie === undefined ? [header] : [header, 'cookie'];
+  const names = jwtEntries(jwt).flatMap(({ config: { header, cookie } }) => [
+    header?.toLowerCase() ?? 'authorization',
+    ...(cookie === undefined ? [] : ['cookie']),
+  ]);
+  return [...new Set(names)];
 }
 
 function* directiveProblems({ get, supergraph }: Setup): Problems {

@@ -8,13 +8,13 @@ import {
   type ExecutionArgs,
   type GraphQLSchema,
 } from 'graphql';
-import { and, not, or, postExecRule, preExecRule, wrapExecuteFn } from '../..';
+import { wrapExecuteFn } from '../..';
 import { restoreLocations } from '../../pipeline/restoreLocations';
 import { fakeRouter, inMemory, toJson } from '../fakeRouter';
+import { buildPolicy } from './buildPolicy';
 import { load, rootEntity } from './data';
 import { fetchKey } from './reference/runGuarded';
-import { describeCall, passes } from './ruleBody';
-import type { DataSpec, Operation, PolicySpec, World } from './Scenario';
+import type { DataSpec, Operation, World } from './Scenario';
 
 export interface Mode {
   onDeny: 'reject' | 'mask' | 'filter';
@@ -63,7 +63,7 @@ export class Hosts {
         };
       }
     }
-    this.policy = { rules: this.buildRules(), authSchema: nest(world.policy.authSchema) };
+    this.policy = buildPolicy(world.policy, (call) => this.current.calls.add(call));
   }
 
   /** Behind the three stages. The router validates what it is given. */
@@ -128,34 +128,4 @@ export class Hosts {
     }
     return this.texts.get(document)!;
   }
-
-  private buildRules() {
-    const rules: Record<string, any> = {};
-    for (const [name, spec] of Object.entries(this.world.policy.rules)) {
-      if ('operands' in spec) {
-        rules[name] = { and, or, not }[spec.kind](spec.operands.map((operand) => rules[operand]));
-        continue;
-      }
-      const body = (context: any, args: unknown, value?: unknown, parent?: unknown) => {
-        const call = describeCall(name, spec, context.user.sub, args, value, parent);
-        if (spec.kind === 'post') this.current.calls.add(call);
-        return spec.isAsync ? Promise.resolve(passes(spec, call)) : passes(spec, call);
-      };
-      const errors = { error: `${name} denied`, notError: `${name} passed` };
-      rules[name] =
-        spec.kind === 'pre'
-          ? preExecRule(errors)(body)
-          : postExecRule({ ...errors, selectionSet: spec.selection })(body);
-    }
-    return rules;
-  }
-}
-
-function nest(declarations: PolicySpec['authSchema']) {
-  const authSchema: any = {};
-  for (const [coordinate, declaration] of Object.entries(declarations)) {
-    coordinate.split('.').reduce((node, key) => (node[key] ??= {}), authSchema).__authz =
-      declaration;
-  }
-  return authSchema;
 }
