@@ -8,6 +8,15 @@ import { handleStage } from '../hosts/handleStage';
 /** Sends one stage payload and gives the reply. */
 export type StageCaller = (payload: any) => Promise<any>;
 
+/** The same, as text in and text out. */
+export type TextStages = (payload: string) => Promise<{ status: number; json: string }>;
+
+/** Runs an operation, and gives its one response or its deferred chunks. */
+export type Executor = (
+  request: Omit<ClientRequest, 'headers'>,
+  headers: Record<string, string>,
+) => Promise<{ status: number; chunks: any[] }>;
+
 export interface ClientRequest {
   query: string;
   variables?: any;
@@ -18,6 +27,8 @@ export interface ClientRequest {
 export interface Exchange {
   status: number;
   body: any;
+  /** What the client got, before it was folded into `body`. */
+  chunks?: any[];
   /** What the router executed, if it got that far. */
   executed?: { query: string; variables: any };
   calls: Array<{ payload: any; reply: any }>;
@@ -34,21 +45,55 @@ export function overHttp(app: any): StageCaller {
   };
 }
 
+/** A coprocessor with no socket. */
+export function textStages(config: AuthzConfig): TextStages {
+  const { env } = new Service({ logLevel: 'silent', ...config });
+  return async (text) => handleStage(env, text);
+}
+
 /** Calls the stages as JSON text, with no socket. */
 export function inMemory(config: AuthzConfig): StageCaller {
-  const { env } = new Service({ logLevel: 'silent', ...config });
+  const stages = textStages(config);
   return async (payload) => {
-    const { status, json } = await handleStage(env, JSON.stringify(payload));
+    const { status, json } = await stages(JSON.stringify(payload));
     if (status !== 200) throw new Error(`Status ${status}: ${json}`);
     return JSON.parse(json);
   };
 }
+
+/** Stands in for a coprocessor where there is none. */
+export const noStages: StageCaller = async ({ stage }) => ({
+  version: 1,
+  stage,
+  control: 'continue',
+});
 
 /** Drives the three stages around a graphql-js schema, as Apollo Router does for a POST. */
 export function fakeRouter(
   call: StageCaller,
   schema: GraphQLSchema,
   { supergraphSdl, rootValue }: { supergraphSdl?: string; rootValue?: unknown } = {},
+): (request: ClientRequest) => Promise<Exchange> {
+  const run: Executor = async ({ query, variables: variableValues, operationName }) => {
+    const document = parse(query);
+    const result = await execute({ schema, document, rootValue, variableValues, operationName });
+    return { status: 200, chunks: [toJson(result)] };
+  };
+  return apolloStages(call, run, supergraphSdl, (query) => {
+    try {
+      return validate(schema, parse(query));
+    } catch (error) {
+      return [error];
+    }
+  });
+}
+
+/** Makes Apollo Router's stage calls for a POST, around whatever executes it. */
+export function apolloStages(
+  call: StageCaller,
+  run: Executor,
+  supergraphSdl: string | undefined,
+  findErrors: (query: string) => readonly unknown[] = () => [],
 ): (request: ClientRequest) => Promise<Exchange> {
   const schemaId = supergraphSdl && sha256(supergraphSdl);
   return async ({ headers = {}, ...sent }) => {
@@ -81,14 +126,8 @@ export function fakeRouter(
     }
 
     const body = JSON.parse(first.body ?? raw);
-    let document;
-    try {
-      document = parse(body.query);
-      const errors = validate(schema, document);
-      if (errors.length > 0) return { status: 400, body: toJson({ errors }), calls };
-    } catch (error) {
-      return { status: 400, body: toJson({ errors: [error] }), calls };
-    }
+    const errors = findErrors(body.query);
+    if (errors.length > 0) return { status: 400, body: toJson({ errors }), calls };
 
     const second = await stage('SupergraphRequest', {
       control: 'continue',
@@ -102,15 +141,45 @@ export function fakeRouter(
     // A changed query is ignored at this stage; changed variables are not.
     const { variables, operationName } = second.body ?? body;
     const executed = { query: body.query, variables };
-    const result = toJson(
-      await execute({ schema, document, rootValue, variableValues: variables, operationName }),
-    );
-    if (entries['authz::response'] === 'skip')
-      return { status: 200, body: result, executed, calls };
-
-    const third = await stage('SupergraphResponse', { statusCode: 200, body: result });
-    return { status: third.control?.break ?? 200, body: third.body ?? result, executed, calls };
+    const result = await run({ ...executed, operationName }, headers);
+    let { status } = result;
+    const chunks: any[] = [];
+    for (const chunk of result.chunks) {
+      const isFirst = chunks.length === 0;
+      const fields = {
+        ...(isFirst && { statusCode: status }),
+        body: chunk,
+        hasNext: chunk.hasNext,
+      };
+      const isSkipped = call === noStages || entries['authz::response'] === 'skip';
+      const reply = isSkipped ? {} : await stage('SupergraphResponse', fields);
+      if (isFirst) status = reply.control?.break ?? status;
+      chunks.push(reply.body ?? chunk);
+      if (!chunks.at(-1).hasNext) break;
+    }
+    return { status, body: foldChunks(chunks), chunks, executed, calls };
   };
+}
+
+/** The one response that a client builds from deferred chunks. */
+function foldChunks([first, ...later]: any[]) {
+  if (!('hasNext' in first)) return first;
+  const result = toJson({ ...first, hasNext: undefined });
+  const merge = (target: any, source: any) => {
+    for (const [key, value] of Object.entries<any>(source ?? {})) {
+      if (value && typeof value === 'object' && target[key]) merge(target[key], value);
+      else target[key] = value;
+    }
+  };
+  for (const { path, data, errors } of later.flatMap((each) => [
+    each,
+    ...(each.incremental ?? []),
+  ])) {
+    if (errors) result.errors = [...(result.errors ?? []), ...errors];
+    const target = (path ?? []).reduce((at: any, key: any) => at?.[key], result.data);
+    if (target) merge(target, data);
+  }
+  return result;
 }
 
 export const toJson = (value: unknown) => JSON.parse(JSON.stringify(value));

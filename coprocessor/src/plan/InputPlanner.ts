@@ -80,11 +80,11 @@ export class InputPlanner {
       return;
     }
 
-    const key = this.claim(position, need);
-    if (!keys.includes(key)) keys.unshift(key);
     const gate = this.gateFor(need, conditions);
+    const key = this.claim(position, need, gate?.variable ?? '');
+    if (!keys.includes(key)) keys.unshift(key);
     const done = getOrCreate(this.done, selection.node, () => new Set());
-    const id = `${holder.name} ${key} ${gate?.variable}`;
+    const id = `${holder.name} ${key}`;
     if (done.has(id)) return;
     done.add(id);
     const addition = { holder, input, key, gate, denial };
@@ -95,8 +95,8 @@ export class InputPlanner {
     })).additions.push(addition);
   }
 
-  /** A leaf can share its key with the very same field. An object shares it with no client's. */
-  private claim({ slots }: Position, { holder, input }: Need): string {
+  /** A leaf shares its key with the same field under the same condition. An object shares it with no client's. */
+  private claim({ slots }: Position, { holder, input }: Need, condition: string): string {
     const type =
       input.name === '__typename'
         ? undefined
@@ -105,18 +105,18 @@ export class InputPlanner {
     const form = formOf(type);
     const create = (): string => `${this.prefix}${this.aliases.size}`;
     const slot = getOrCreate(slots, input.name, () => ({
-      ...{ call, form, isFragile: false },
+      ...{ call, form, condition, isFragile: false },
       ...{ count: 0, below: undefined },
     }));
-    if (slot.call === call && slot.form === form) return input.name;
-    return getOrCreate(this.aliases, `${call} ${form}`, create);
+    if (slot.call === call && slot.form === form && slot.condition === condition) return input.name;
+    return getOrCreate(this.aliases, `${call} ${form} ${condition}`, create);
   }
 
   /** Whether the client's own selection always fetches all of `input`, as the rule would have. */
   private covers(selection: Selection, holder: GraphQLCompositeType, input: RuleInput): boolean {
     const { positions } = this.plan;
     const slot = positions.of(selection.node).slots.get(input.key);
-    if (!input.plain || slot?.call !== input.name) return false;
+    if (!input.plain || slot?.call !== input.name || slot.condition) return false;
     const sites = this.certainFields(selection, holder).get(input.key) ?? [];
     const { children } = input;
     if (!children || sites.length === 0) return sites.length > 0;

@@ -12,7 +12,7 @@ import {
 import type { FieldedType } from '../policy/concreteTypes';
 import type { Addition, Operation } from './Plan';
 
-/** Stands for a `call` or `form` on which the users of a key differ. It equals none of ours. */
+/** Stands for a trait on which the users of a key differ. It equals none of ours. */
 const MIXED = '?';
 
 /** All the uses of one response key at one position. */
@@ -21,6 +21,11 @@ export interface Slot {
   call: string;
   /** What has to be equal for fields to share a key, even on different types; see `formOf`. */
   form: string;
+  /**
+   * The variable of our gate on it, or `''` if nothing can skip it. Hive Gateway gives `null` for a
+   * key whose first use is skipped, whatever its other uses ask for.
+   */
+  condition: string;
   /** Whether its failure could null the object. */
   isFragile: boolean;
   count: number;
@@ -88,6 +93,11 @@ export class Positions {
     return this.types.get(set)!;
   }
 
+  /** Notes that we put a gate on a use of `key` in `set`. */
+  markGated(set: SelectionSetNode, key: string): void {
+    this.of(set).slots.get(key)!.condition = MIXED;
+  }
+
   private get slots(): Slot[] {
     return [...new Set(this.bySet.values())].flatMap(({ slots }) => [...slots.values()]);
   }
@@ -131,7 +141,9 @@ export class Positions {
     const below = type && node.selectionSet;
     this.hasAliases ||= key !== name;
     if (below) this.read(below, getNamedType(type) as GraphQLCompositeType);
-    this.use(position, key, { call: isPlain ? name : MIXED, form, isFragile, count: 1, below });
+    const call = isPlain ? name : MIXED;
+    const condition = node.directives?.length ? MIXED : '';
+    this.use(position, key, { call, form, condition, isFragile, count: 1, below });
   }
 
   private use({ slots }: Position, key: string, use: Slot): void {
@@ -139,6 +151,7 @@ export class Positions {
     if (!slot) return void slots.set(key, use);
     if (slot.call !== use.call) slot.call = MIXED;
     if (slot.form !== use.form) slot.form = MIXED;
+    if (slot.condition !== use.condition) slot.condition = MIXED;
     slot.isFragile ||= use.isFragile;
     slot.count += use.count;
     if (slot.below && use.below) this.toMerge.push([slot.below, use.below]);

@@ -23,7 +23,7 @@ export function planRewrite(
   source: () => string,
   budget: Budget,
 ): Rewrite | undefined {
-  const { policy, watch, root, rootCheck } = analysis;
+  const { policy, watch, root, rootCheck, positions } = analysis;
   const checksRoot = Boolean(rootCheck?.guard?.logic.hasPostRules);
   if (watch.nodes.size === 0 && !checksRoot) return undefined;
 
@@ -35,6 +35,12 @@ export function planRewrite(
   for (const [node, reasons] of reasonsByNode) {
     const ownInclude = readConditions(node)!.filter(({ includeIf }) => includeIf);
     gateByNode.set(node, gates.for(reasons, ownInclude));
+  }
+
+  for (const { node, sites } of gateByNode.size > 0 ? selections : []) {
+    for (const site of sites) {
+      if (site.kind === 'field' && gateByNode.has(site.node)) positions.markGated(node, site.key);
+    }
   }
 
   const inputs = new InputPlanner(analysis, prefix, gates, (node) => gateByNode.has(node), budget);

@@ -2,6 +2,10 @@ import type { EngineConfig } from '../../config';
 
 export interface Graph {
   typeDefs: string;
+  /** More subgraphs, for a host that federates. `typeDefs` is then the one named `main`. */
+  subgraphs?: Record<string, string>;
+  /** By subgraph: what it knows of the entity with this representation. */
+  entities?: Record<string, (representation: any) => object | null>;
   /** The fields of the root types. Below them, default resolvers read the objects. */
   root: Record<string, unknown>;
   /** Left out for a server with no authorization at all. */
@@ -23,5 +27,18 @@ export interface Host {
   close(): Promise<unknown> | void;
 }
 
-/** Rejects if the host refuses to start. */
-export type HostFactory = (graph: Graph) => Promise<Host>;
+/** Where a host is known to differ from the others, and why. The tests then expect the difference. */
+export interface Gaps {
+  /** An allowed caller's errors have other `locations` than they would without us. */
+  locations?: string;
+  /** An operation that selects both `__schema` and data is refused, with or without us. */
+  mixedIntrospection?: string;
+}
+
+export interface HostFactory {
+  /** Rejects if the host refuses to start. */
+  (graph: Graph): Promise<Host>;
+  gaps?: Gaps;
+}
+
+export const withGaps = (gaps: Gaps, create: HostFactory) => Object.assign(create, { gaps });

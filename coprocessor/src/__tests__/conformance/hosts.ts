@@ -1,43 +1,45 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
-import { composeServices } from '@apollo/composition';
 import { ApolloGateway } from '@apollo/gateway';
 import { ApolloServer, HeaderMap } from '@apollo/server';
-import {
-  buildSchema,
-  defaultFieldResolver,
-  execute,
-  graphql,
-  isObjectType,
-  parse,
-  type GraphQLSchema,
-} from 'graphql';
+import { createGatewayRuntime } from '@graphql-hive/gateway-runtime';
+import httpTransport from '@graphql-mesh/transport-http';
+import { execute, parse } from 'graphql';
 import { createYoga } from 'graphql-yoga';
-import { sign } from 'jsonwebtoken';
 import { wrapExecuteFn } from 'supergraph-authz';
 import { createCoprocessor } from 'supergraph-authz/coprocessor';
 import { authZApolloPlugin, authZEnvelopPlugin } from 'supergraph-authz/plugins';
-import { buildAuthzSubgraphSchema, withAuthzTypeDefs } from 'supergraph-authz/subgraph-kit';
 import { scratch } from '../../../../supergraph/__tests__/scratch';
-import { serveJson } from '../../../../supergraph/__tests__/serveJson';
 import { startGateway } from '../../../../supergraph/gateway';
-import { fakeRouter, overHttp, toJson } from '../fakeRouter';
-import { AUTHZ_DEFINITION, supergraphOf } from '../supergraphOf';
-import type { Graph, Host, HostFactory } from './Host';
+import { fakeHive } from '../fakeHive';
+import {
+  fakeRouter,
+  noStages,
+  overHttp,
+  toJson,
+  type ClientRequest,
+  type Exchange,
+  type StageCaller,
+} from '../fakeRouter';
+import { supergraphOf } from '../supergraphOf';
+import { withGaps, type Graph, type Host, type HostFactory } from './Host';
+import { coprocessorConfig, federate, headersFor, plainSchema, pluginConfig } from './setUp';
 
-const SECRET = 'conformance-secret';
-
-export const HOSTS: Record<string, HostFactory> = {
-  async 'two coprocessors that take stages in turn'(graph) {
+/** Two replicas, so that nothing but the router's context can join the stages of a request. */
+function inTurn(
+  drive: (
+    call: StageCaller,
+    graph: Graph,
+    sdl: string,
+  ) => (request: ClientRequest) => Promise<Exchange>,
+): HostFactory {
+  return async (graph) => {
     const supergraphSdl = supergraphOf(graph.typeDefs);
     const apps = graph.config ? [0, 1].map(() => coprocessorFor(graph, supergraphSdl)) : [];
     let turn = 0;
-    const call = async (payload: any) =>
-      apps.length > 0
-        ? overHttp(apps[turn++ % 2])(payload)
-        : { version: 1, stage: payload.stage, control: payload.control };
-    const route = fakeRouter(call, plainSchema(graph), { supergraphSdl });
+    const call = async (payload: any) => overHttp(apps[turn++ % 2])(payload);
+    const route = drive(graph.config ? call : noStages, graph, supergraphSdl);
     return {
       async send(request, user) {
         const { status, body } = await route({ ...request, headers: headersFor(user) });
@@ -45,8 +47,11 @@ export const HOSTS: Record<string, HostFactory> = {
       },
       close: () => apps.forEach((app) => app.close()),
     };
-  },
+  };
+}
 
+/** Those with a query planner, in front of real subgraphs. */
+export const GATEWAYS: Record<string, HostFactory> = {
   async 'the local gateway and a coprocessor'(graph) {
     const supergraphSdl = await federate(graph);
     const server = createServer(graph.config && coprocessorFor(graph, supergraphSdl));
@@ -82,6 +87,42 @@ include_subgraph_errors: { all: true }${graph.config ? stages : ''}`;
     };
   },
 
+  async 'Apollo Server with @apollo/gateway'(graph) {
+    const gateway = new ApolloGateway({ supergraphSdl: await federate(graph) });
+    return apolloHost(graph, { gateway });
+  },
+
+  async 'Hive Gateway'(graph) {
+    const gateway = createGatewayRuntime({
+      supergraph: await federate(graph),
+      plugins: () => [
+        useCaller,
+        ...(graph.config ? [authZEnvelopPlugin(pluginConfig(graph))] : []),
+      ],
+      // By itself it would load this with `import()`, which Jest does not run.
+      transports: { http: httpTransport },
+      maskedErrors: false,
+      logging: false,
+    });
+    await gateway.getSchema();
+    return {
+      send: (request, user) =>
+        read(gateway.fetch('/graphql', post(request, { 'x-context': JSON.stringify({ user }) }))),
+      close: async () => gateway.dispose(),
+    };
+  },
+};
+
+const SINGLE_SERVERS: Record<string, HostFactory> = {
+  "Apollo Router's stages": inTurn((call, graph, supergraphSdl) =>
+    fakeRouter(call, plainSchema(graph), { supergraphSdl }),
+  ),
+
+  "Hive Router's stages": withGaps(
+    { locations: 'They are not mapped back, since the real router gives none into the operation.' },
+    inTurn((call, graph) => fakeHive(call, plainSchema(graph))),
+  ),
+
   async wrapExecuteFn(graph) {
     const schema = plainSchema(graph);
     const run = graph.config ? wrapExecuteFn(execute, { ...pluginConfig(graph), schema }) : execute;
@@ -96,16 +137,10 @@ include_subgraph_errors: { all: true }${graph.config ? stages : ''}`;
 
   'Apollo Server': (graph) => apolloHost(graph, { schema: plainSchema(graph) }),
 
-  async 'Apollo Server with @apollo/gateway'(graph) {
-    const gateway = new ApolloGateway({ supergraphSdl: await federate(graph) });
-    return apolloHost(graph, { gateway });
-  },
-
   async 'Envelop, in Yoga'(graph) {
     const yoga = createYoga({
       schema: plainSchema(graph),
-      plugins: graph.config ? [authZEnvelopPlugin(pluginConfig(graph))] : [],
-      context: ({ request }) => JSON.parse(request.headers.get('x-context')!),
+      plugins: [useCaller, ...(graph.config ? [authZEnvelopPlugin(pluginConfig(graph))] : [])],
       maskedErrors: false,
       logging: false,
     });
@@ -115,6 +150,13 @@ include_subgraph_errors: { all: true }${graph.config ? stages : ''}`;
       close: async () => yoga.dispose(),
     };
   },
+};
+
+export const HOSTS = { ...SINGLE_SERVERS, ...GATEWAYS };
+
+const useCaller = {
+  onContextBuilding: ({ context, extendContext }: any) =>
+    extendContext(JSON.parse(context.request.headers.get('x-context'))),
 };
 
 async function apolloHost(graph: Graph, source: any): Promise<Host> {
@@ -141,54 +183,8 @@ async function apolloHost(graph: Graph, source: any): Promise<Host> {
   };
 }
 
-function coprocessorFor({ config, logs }: Graph, supergraphSdl: string) {
-  return createCoprocessor({
-    ...config!,
-    supergraphSdl,
-    jwt: { secret: SECRET, algorithms: ['HS256'] },
-    logDestination: { write: (line) => logs.push(JSON.parse(line)) },
-  });
-}
-
-function pluginConfig({ config, logs }: Graph) {
-  const log = ({ err, ...record }: any, msg: string) =>
-    logs.push({ ...record, ...(err && { err: { message: err.message } }), msg });
-  return { ...config!, logger: { info: log, error: log } };
-}
-
-function plainSchema(graph: Graph) {
-  return addResolvers(buildSchema(AUTHZ_DEFINITION + graph.typeDefs), graph);
-}
-
-/** Serves the graph as one real subgraph, and composes it. */
-async function federate(graph: Graph): Promise<string> {
-  const link = 'extend schema @link(url: "https://specs.apollo.dev/federation/v2.9", import: [])';
-  const typeDefs = withAuthzTypeDefs(link + graph.typeDefs);
-  const schema = addResolvers(buildAuthzSubgraphSchema(typeDefs), graph);
-  const { url } = await serveJson(({ body }) =>
-    graphql({ schema, source: body.query, variableValues: body.variables }),
-  );
-  const { errors, supergraphSdl } = composeServices([{ name: 'only', url, typeDefs }]);
-  if (errors) throw errors[0];
-  return supergraphSdl;
-}
-
-function addResolvers(schema: GraphQLSchema, { root, fetched }: Graph) {
-  for (const type of Object.values(schema.getTypeMap())) {
-    if (!isObjectType(type) || type.name.startsWith('_')) continue;
-    const isRoot = type === schema.getQueryType() || type === schema.getMutationType();
-    for (const field of Object.values(type.getFields())) {
-      field.resolve = (source, ...rest) => {
-        fetched.push(`${type.name}.${field.name}`);
-        return defaultFieldResolver(isRoot ? root : source, ...rest);
-      };
-    }
-  }
-  return schema;
-}
-
-function headersFor(user?: object): Record<string, string> {
-  return user ? { authorization: `Bearer ${sign(user, SECRET, { noTimestamp: true })}` } : {};
+function coprocessorFor(graph: Graph, supergraphSdl: string) {
+  return createCoprocessor(coprocessorConfig(graph, supergraphSdl));
 }
 
 function post(body: object, headers: Record<string, string>) {

@@ -12,7 +12,7 @@ export function placement(createHost: HostFactory) {
     const page = { __typename: 'Page', id: 'p', name: 'page' };
     const byKind = ({ kind }: any) => [page, ({ vault, log, user } as any)[kind] ?? page];
     const seen: unknown[] = [];
-    const { ask, fetched } = useGraph(
+    const { ask, raw, fetched } = useGraph(
       createHost,
       `interface Node { id: ID!, name: String }
       interface Audited @authz(rules: [IsAdmin]) { id: ID! }
@@ -73,7 +73,13 @@ export function placement(createHost: HostFactory) {
     ])('decides a rule on %s up front', async (_, query) => {
       expect(await ask(query, alice)).toEqual(rejected());
       expect(fetched).toEqual([]);
-      expect(await ask(query, admin)).toEqual({ data: expect.anything() });
+      if (query.includes('__schema') && createHost.gaps?.mixedIntrospection) {
+        expect((await raw(query, admin)).body.errors[0].extensions.code).toBe(
+          'MIXED_INTROSPECTION',
+        );
+      } else {
+        expect(await ask(query, admin)).toEqual({ data: expect.anything() });
+      }
     });
 
     it('decides a mutation up front when it is selected through an interface', async () => {

@@ -1,4 +1,4 @@
-import { hasClaim, not, or, postExecRule } from 'supergraph-authz';
+import { deny, hasClaim, not, or, postExecRule } from 'supergraph-authz';
 import type { HostFactory } from './Host';
 import { admin, alice, bob, fail, rejectedAfter, useGraph } from './useGraph';
 
@@ -119,6 +119,7 @@ export function selectionSets(createHost: HostFactory) {
       ['an aliased object', 'owner: reviewer { id }'],
       ['a nested alias', 'published owner { id: name }'],
       ['@skip', 'id published @skip(if: true) owner @include(if: false) { id }'],
+      ['a skipped use before a plain one', 'published @skip(if: true) published'],
       ['a fragment', '... on Doc { published: id }'],
       [
         'our own aliases',
@@ -179,7 +180,27 @@ export function selectionSets(createHost: HostFactory) {
         fragment F on Doc { id  a: broken legal }`;
       const expected = await unguarded.raw(query, alice);
       expect(expected.body.errors).toHaveLength(3);
-      expect(JSON.stringify(await raw(query, alice))).toBe(JSON.stringify(expected));
+      const text = (answer: object) =>
+        JSON.stringify(answer, (key, value) =>
+          key === 'locations' && createHost.gaps?.locations ? undefined : value,
+        );
+      expect(text(await raw(query, alice))).toBe(text(expected));
+    });
+  });
+
+  describe('an input that the client selects and is denied', () => {
+    const IsShown = postExecRule({ selectionSet: '{ hidden }' })((_, __, note) => !note.hidden);
+    const { ask } = useGraph(
+      createHost,
+      `type Note @authz(rules: [IsShown]) { id: ID, hidden: Boolean @authz(rules: [deny]) }
+      type Query { notes: [Note] }`,
+      { notes: [true, false].map((hidden, id) => ({ id, hidden })) },
+      { rules: { IsShown, deny }, onDeny: 'filter' },
+    );
+
+    it('still reaches the rule', async () => {
+      const { data } = await ask('{ notes { hidden id } }');
+      expect(data).toEqual({ notes: [{ hidden: null, id: '1' }] });
     });
   });
 

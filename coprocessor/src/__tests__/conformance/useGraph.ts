@@ -8,11 +8,17 @@ export const bob = { sub: 'bob' };
 /** Starts a host for the enclosing `describe`. Each request begins with empty records. */
 export function useGraph(
   createHost: HostFactory,
-  typeDefs: string,
+  schema: string | Pick<Graph, 'typeDefs' | 'subgraphs' | 'entities'>,
   root: Graph['root'],
   config?: EngineConfig,
 ) {
-  const graph: Graph = { typeDefs, root, config, fetched: [], logs: [] };
+  const graph: Graph = {
+    ...(typeof schema === 'string' ? { typeDefs: schema } : schema),
+    root,
+    config,
+    fetched: [],
+    logs: [],
+  };
   let host: Host;
   beforeAll(async () => {
     host = await createHost(graph);
