@@ -42,7 +42,9 @@ export class JwtVerifier {
       const claims = verifyToken(token, hint.alg, key, config);
       if (!claims) return undefined;
       const until = expiryOf(claims, config) ?? Infinity;
-      this.verified.set(token, { claims: JSON.stringify(claims), until, issuer, key });
+      // A token is a slice of its header, and as a key it would keep all of that alive, uncharged.
+      const copy = Buffer.from(token).toString();
+      this.verified.set(copy, { claims: JSON.stringify(claims), until, issuer, key });
       return claims;
     });
     return andThen(result, (claims) => {
