@@ -1,14 +1,18 @@
-import { LRUCache } from 'lru-cache';
+import { connectorsAdvice } from '../analysis/connectorsAdvice';
 import type { PolicyOptions } from '../policy/compilePolicy';
 import type { Policy } from '../policy/Policy';
-import { readSupergraph, type Supergraph } from '../policy/readSupergraph';
+import { readSupergraph } from '../policy/readSupergraph';
 import { Refusal } from '../support/Refusal';
 import { sha256 } from '../support/sha256';
 import { loadPolicy } from './loadPolicy';
+import { mayBeLoaded } from './mayBeLoaded';
 import type { Warning } from './Pipeline';
 
 /** Enough for requests in flight, and for routers that reload at different moments. */
 const KEPT_SCHEMAS = 5;
+
+/** How the log record of a failed load begins, which callers are pointed to. */
+export const notLoaded = (what: string): string => `The new ${what} was not loaded`;
 
 export interface LoadedPolicy {
   /** The SHA-256 of the supergraph's text. */
@@ -21,7 +25,8 @@ export interface PolicyStoreOptions extends PolicyOptions {
 }
 
 export interface PolicyEvents {
-  loaded(loaded: LoadedPolicy, supergraph: Supergraph, warnings: Warning[]): void;
+  /** `advice` is set if Apollo Router cannot be served with this supergraph. */
+  loaded(loaded: LoadedPolicy, warnings: Warning[], advice: string | undefined): void;
   failed(error: unknown): void;
   /** Called on an unknown schema id, since the router may have seen a new file first. */
   missed(): void;
@@ -31,26 +36,38 @@ export interface PolicyEvents {
 export class PolicyStore {
   current: LoadedPolicy | undefined;
   private readonly recent: Array<{ loaded: LoadedPolicy; otherIds: () => string[] }> = [];
-  private readonly broken = new LRUCache<string, true>({ max: KEPT_SCHEMAS });
+  /** The last few supergraphs that did not load. */
+  private readonly broken: Array<{ id: string; otherIds: () => string[] }> = [];
+  /** The id of a supergraph that is newer than the current one, and that a router may be running. */
+  private unguarded: string | undefined;
+  private advice: string | undefined;
 
   constructor(
     private readonly options: PolicyStoreOptions,
     private readonly events: PolicyEvents,
   ) {}
 
-  /** Throws if the policy is not valid, and then changes nothing. */
+  /** Throws if the policy is not valid, and then keeps the policies that it has. */
   load(sdl: string, name?: string): LoadedPolicy {
     const text = sdl.replace(/^\uFEFF/, '');
-    const supergraph = readSupergraph(text, name, { lean: true });
-    const { policy, warnings } = loadPolicy(supergraph, this.options);
-    const loaded = { id: sha256(sdl), policy };
-    const same = this.recent.findIndex((entry) => entry.loaded.id === loaded.id);
-    if (same !== -1) this.recent.splice(same, 1);
-    this.recent.unshift({ loaded, otherIds: lazyIdsOf(text) });
-    this.recent.splice(KEPT_SCHEMAS);
-    this.current = loaded;
-    this.events.loaded(loaded, supergraph, warnings);
-    return loaded;
+    const id = sha256(sdl);
+    try {
+      return this.add(id, text, name);
+    } catch (error) {
+      this.broken.unshift({ id, otherIds: lazyIdsOf(text) });
+      this.broken.splice(KEPT_SCHEMAS);
+      if (mayBeLoaded(text)) this.unguarded = id;
+      throw error;
+    }
+  }
+
+  /**
+   * The policy for a router that does not name its schema, and so must be taken to run the newest
+   * that it could load. Refuses if that has no policy, or as `select` does.
+   */
+  newest(missingSdl: () => Refusal): LoadedPolicy {
+    if (this.unguarded !== undefined) throw policyFailed(this.unguarded);
+    return this.select(undefined, undefined, missingSdl);
   }
 
   /**
@@ -66,12 +83,33 @@ export class PolicyStore {
     if (id !== undefined && typeof sdl === 'string') return this.loadFromRouter(id, sdl);
     this.events.missed();
     if (id !== undefined && (found = this.find(id))) return found;
+    if (id !== undefined && this.isBroken(id)) throw policyFailed(id);
     if (this.options.supergraphFromRouter && missingSdl) throw missingSdl();
+    if (this.advice) throw new Refusal('AUTHZ_SCHEMA_UNKNOWN', this.advice);
     throw new Refusal(
       'AUTHZ_SCHEMA_UNKNOWN',
       `Schema skew: the router runs supergraph ${id?.slice(0, 64)}, but the coprocessor has ` +
         `${this.current?.id}. Give both the same supergraph file.`,
     );
+  }
+
+  private add(id: string, text: string, name: string | undefined): LoadedPolicy {
+    const supergraph = readSupergraph(text, name, { lean: true });
+    const { policy, warnings } = loadPolicy(supergraph, this.options);
+    const loaded = { id, policy };
+    const same = this.recent.findIndex((entry) => entry.loaded.id === id);
+    if (same !== -1) this.recent.splice(same, 1);
+    this.recent.unshift({ loaded, otherIds: lazyIdsOf(text) });
+    this.recent.splice(KEPT_SCHEMAS);
+    this.current = loaded;
+    this.unguarded = undefined;
+    this.advice = connectorsAdvice(supergraph, this.options);
+    this.events.loaded(loaded, warnings, this.advice);
+    return loaded;
+  }
+
+  private isBroken(id: string): boolean {
+    return this.broken.some((entry) => entry.id === id || entry.otherIds().includes(id));
   }
 
   private find(id: string): LoadedPolicy | undefined {
@@ -80,19 +118,30 @@ export class PolicyStore {
   }
 
   private loadFromRouter(id: string, sdl: string): LoadedPolicy {
-    const refuse = (reason: string): Refusal =>
-      new Refusal('AUTHZ_SCHEMA_UNKNOWN', `The router's supergraph ${id.slice(0, 64)} ${reason}.`);
-    if (!this.broken.has(id)) {
-      if (sha256(sdl) !== id) throw refuse('is not the one in its sdl payload (schema skew)');
-      try {
-        return this.load(sdl);
-      } catch (error) {
-        this.broken.set(id, true);
-        this.events.failed(error);
-      }
+    if (this.isBroken(id)) throw policyFailed(id);
+    if (sha256(sdl) !== id) {
+      throw new Refusal(
+        'AUTHZ_SCHEMA_UNKNOWN',
+        `The router's supergraph ${id.slice(0, 64)} is not the one in its sdl payload (schema skew).`,
+      );
     }
-    throw refuse("has no valid policy; the coprocessor's log says why");
+    try {
+      return this.load(sdl);
+    } catch (error) {
+      this.events.failed(error);
+      throw policyFailed(id);
+    }
   }
+}
+
+/** The reason names rules and coordinates, so only the log has it. */
+function policyFailed(id: string): Refusal {
+  return new Refusal(
+    'AUTHZ_SCHEMA_UNKNOWN',
+    `The authorization policy failed to load: supergraph ${id} has no valid policy. For the ` +
+      `reason, find "${notLoaded('supergraph')}" in the coprocessor's log, or run ` +
+      'supergraph-authz check.',
+  );
 }
 
 /** The router's copy of the same schema may differ in its byte-order mark or line ends. */

@@ -1,14 +1,12 @@
 import { pino, type Logger } from 'pino';
-import { connectorsAdvice } from '../analysis/connectorsAdvice';
 import type { AuthzConfig } from '../config';
 import { createIdentify } from '../identity/createIdentify';
 import { createIssuers, type Issuer } from '../identity/createIssuers';
 import { TextPlanner } from '../plan/TextPlanner';
-import type { Supergraph } from '../policy/readSupergraph';
 import { Manifest } from '../hosts/apollo/Manifest';
 import { PersistedTexts } from '../hosts/apollo/PersistedTexts';
 import type { Warning } from '../pipeline/Pipeline';
-import { PolicyStore, type LoadedPolicy } from '../pipeline/PolicyStore';
+import { notLoaded, PolicyStore, type LoadedPolicy } from '../pipeline/PolicyStore';
 import { StagePipeline, type StageParts } from '../pipeline/StagePipeline';
 import type { HostEnv } from '../hosts/HostEnv';
 import { describeError } from '../support/describeError';
@@ -145,13 +143,12 @@ export class Service {
 
   private policyLoaded(
     { id, policy }: LoadedPolicy,
-    supergraph: Supergraph,
     warnings: Warning[],
+    advice: string | undefined,
   ): void {
     this.metrics.loads.inc({ what: 'supergraph', result: 'ok' });
     this.metrics.policyStale.set(0);
     this.log.info({ schemaId: id, guards: policy.guards.size }, 'policy loaded');
-    const advice = connectorsAdvice(supergraph, this.parts.settings);
     if (advice) this.log.error(advice);
     for (const warning of warnings) this.parts.observer.warned(warning);
   }
@@ -159,7 +156,7 @@ export class Service {
   private loadFailed(what: 'supergraph' | 'manifest', error: unknown): void {
     this.metrics.loads.inc({ what, result: 'error' });
     if (what === 'supergraph') this.metrics.policyStale.set(1);
-    const message = `The new ${what} was not loaded, and the previous one stays in use.`;
+    const message = `${notLoaded(what)}, and the previous one stays in use.`;
     this.log.error({ reason: describeError(error) }, message);
   }
 }

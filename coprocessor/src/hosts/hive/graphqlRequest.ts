@@ -27,7 +27,7 @@ export function graphqlRequest(env: HostEnv, payload: Payload): MaybePromise<Rep
   contextOf(payload);
 
   const misconfigured = (): Refusal => new Refusal('AUTHZ_MISCONFIGURED', NO_SUPERGRAPH);
-  const loaded = pipeline.policies.select(undefined, undefined, misconfigured);
+  const loaded = pipeline.policies.newest(misconfigured);
   const operation = pipeline.rewrite(loaded, body.query, operationNameOf(body));
   if (
     method === 'GET' &&
