@@ -13,6 +13,8 @@ export type ProcessError = (error: unknown) => unknown;
 export interface Wording {
   readonly processError?: ProcessError | undefined;
   readonly denyStatus?: number | undefined;
+  /** Whether the caller is anonymous, and `challengeAnonymous` is on. */
+  readonly isChallenged?: boolean | undefined;
 }
 
 /** A denial that an earlier stage has worded, since a rule's own error cannot travel as text. */
@@ -20,9 +22,19 @@ export class WordedDenial extends UnauthorizedError {
   constructor(
     message: string,
     readonly extensions: JsonObject,
+    /** What `asksToSignIn` said. The code cannot tell, since `processError` may set any. */
+    readonly signIn = false,
   ) {
     super(message);
   }
+}
+
+/** Whether `cause` tells the caller "sign in", as opposed to "not allowed". */
+export function asksToSignIn(cause: unknown, { isChallenged = false }: Wording): boolean {
+  if (cause instanceof WordedDenial) return cause.signIn;
+  return (
+    cause instanceof UnauthenticatedError || (isChallenged && cause instanceof UnauthorizedError)
+  );
 }
 
 /** The errors and HTTP status of a request that is answered with nothing else. */
@@ -45,16 +57,12 @@ export function wordRejection(
   }
   let status = 500;
   if (cause instanceof UnauthorizedError) status = wording.denyStatus ?? 403;
-  if (cause instanceof UnauthenticatedError) status = 401;
+  if (asksToSignIn(cause, wording)) status = 401;
   return { status, errors: [wordError(cause, wording, extra)] };
 }
 
 /** The one place where a denial or a failure becomes words for the client. */
-export function wordError(
-  cause: unknown,
-  { processError }: Wording,
-  extra?: JsonObject,
-): GraphQLError {
+export function wordError(cause: unknown, wording: Wording, extra?: JsonObject): GraphQLError {
   if (cause instanceof WordedDenial) {
     return new GraphQLError(cause.message, { extensions: { ...cause.extensions, ...extra } });
   }
@@ -62,9 +70,10 @@ export function wordError(
   let extensions: JsonObject = { code: 'INTERNAL_SERVER_ERROR' };
   if (cause instanceof UnauthorizedError || cause instanceof UnauthenticatedError) {
     message = cause.message;
-    extensions = { code: cause instanceof UnauthorizedError ? 'FORBIDDEN' : 'UNAUTHENTICATED' };
+    extensions = { code: asksToSignIn(cause, wording) ? 'UNAUTHENTICATED' : 'FORBIDDEN' };
   }
 
+  const { processError } = wording;
   const original = cause instanceof RuleFailure ? cause.cause : cause;
   const reworded = processError && call(processError, original);
   // Rethrowing what it does not handle must not show the client a crash's detail.
