@@ -1,6 +1,6 @@
 import type { Claims, RequestHeaders } from '../config';
 import { STEPS_PER_STACK } from '../enforce/ExecutionResponse';
-import { WordedDenial, wordError, type Wording } from '../enforce/wordError';
+import { asksToSignIn, WordedDenial, wordError, type Wording } from '../enforce/wordError';
 import type { Check, Plan, Verdicts } from '../plan/Plan';
 import type { UnauthorizedError } from '../rules/errors';
 import { isOpen, type Denial, type Expression, type Verdict } from '../rules/Expression';
@@ -29,6 +29,8 @@ export interface State {
   /** How much of the request's budget is gone. */
   readonly spent: number;
   readonly subject: string | null;
+  /** Set for an anonymous caller under `challengeAnonymous`. */
+  readonly challenged?: true | undefined;
   /** Only if a post-exec rule is left to run. */
   readonly claims?: Claims | undefined;
   readonly headers?: RequestHeaders | undefined;
@@ -41,7 +43,7 @@ type EncodedVerdict = null | true | 'all' | EncodedNode;
 /** A number is the index of a leaf in the check's guard. */
 type EncodedNode = number | ['and' | 'or', ...EncodedNode[]] | EncodedDenial;
 type EncodedDenial = Pick<Denial, 'coordinate' | 'rule'> & { error: number };
-type EncodedError = { message: string; extensions: JsonObject };
+type EncodedError = { message: string; extensions: JsonObject; signIn?: true | undefined };
 
 /** Raise it when a release would misread the state that the one before it writes. */
 const STATE_VERSION = 2;
@@ -94,7 +96,8 @@ export function encodeVerdicts(
       const { message, extensions } = wordError(error, wording);
       budget.spend(STEPS_PER_STACK);
       budget.spendOnText(message.length);
-      return errors.push({ message, extensions }) - 1;
+      const signIn = asksToSignIn(error, wording) || undefined;
+      return errors.push({ message, extensions, signIn }) - 1;
     });
   const encode = (node: Expression | Denial, check: Check): EncodedNode => {
     if (node.kind === 'leaf') return check.guard!.logic.leaves.indexOf(node);
@@ -114,7 +117,7 @@ export function encodeVerdicts(
 
 export function decodeVerdicts(plan: Plan, state: State): Verdicts {
   const errors = state.errors?.map(
-    ({ message, extensions }) => new WordedDenial(message, extensions),
+    ({ message, extensions, signIn }) => new WordedDenial(message, extensions, signIn),
   );
   const decode = (node: EncodedNode, check: Check | undefined): Expression | Denial => {
     if (typeof node === 'number') return fitting(check?.guard?.logic.leaves[node]);
