@@ -3,6 +3,7 @@ import { RuleFailure, RuleRunner } from '../enforce/RuleRunner';
 import { UnauthenticatedError, UnauthorizedError } from '../rules/errors';
 import { revive } from '../support/losslessJson';
 import { isObject } from '../support/objects';
+import { badCredential } from './badCredential';
 import type { Issuer } from './createIssuers';
 import { findToken, tokenPlaces } from './findToken';
 import { allHeaders } from './headers';
@@ -24,7 +25,7 @@ export function createIdentify(
   if (!routerClaims) return own;
 
   return (headers, fromRouter) => {
-    if (fromRouter === 'failed') throw new UnauthenticatedError();
+    if (fromRouter === 'failed') throw badCredential(new UnauthenticatedError());
     return fromRouter ? (revive(fromRouter) as Claims) : own(headers);
   };
 }
@@ -53,8 +54,9 @@ function viaHook(
     const runner = new RuleRunner({ context: () => undefined, timeoutMs });
     let result: unknown;
     const answer = (async () => authenticate(allHeaders(headers)))().catch((error: unknown) => {
-      if (error instanceof UnauthenticatedError) throw error;
-      if (error instanceof UnauthorizedError) throw new UnauthenticatedError(error.message);
+      if (error instanceof UnauthenticatedError) throw badCredential(error);
+      if (error instanceof UnauthorizedError)
+        throw badCredential(new UnauthenticatedError(error.message));
       throw new RuleFailure('authenticate', error);
     });
     return runner.complete(
@@ -66,7 +68,7 @@ function viaHook(
 
 function toClaims(result: unknown): Claims | undefined {
   if (result == null) return undefined;
-  if (result === false) throw new UnauthenticatedError();
+  if (result === false) throw badCredential(new UnauthenticatedError());
   try {
     if (!isObject(result)) throw new TypeError('It must return an object, nothing or false.');
     // The response stage gets the claims as JSON, and both stages must see the same.

@@ -1,6 +1,7 @@
 import { parse as parseCookies } from 'cookie';
 import { UnauthenticatedError } from '../rules/errors';
 import { getOrCreate } from '../support/objects';
+import { badCredential } from './badCredential';
 import type { Issuer } from './createIssuers';
 import { headerValues } from './headers';
 import type { RawHeaders } from './Identity';
@@ -56,6 +57,7 @@ export function findToken(
 function soleValue(headers: RawHeaders, name: string): string | undefined {
   // Clients commonly send an empty header while nobody is signed in.
   const values = headerValues(headers, name).filter((value) => value.trim() !== '');
-  if (values.length > 1) throw new UnauthenticatedError(`There is more than one ${name} header.`);
+  if (values.length > 1)
+    throw badCredential(new UnauthenticatedError(`There is more than one ${name} header.`));
   return values[0]?.trim();
 }

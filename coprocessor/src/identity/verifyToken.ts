@@ -4,6 +4,7 @@ import type { Claims, JwtConfig } from '../config';
 import { UnauthenticatedError } from '../rules/errors';
 import { isObject } from '../support/objects';
 import { fitsKey, isEdwards } from './algorithms';
+import { badCredential } from './badCredential';
 import type { KeyHint } from './keys/KeySource';
 
 export const EXPIRED = 'The token has expired.';
@@ -15,7 +16,7 @@ const UNSIGNED_HEADER = Buffer.from('{"alg":"none"}').toString('base64url');
 
 /** The client gets the general message, and the log gets `reason`. */
 export function invalidToken(reason: string): UnauthenticatedError {
-  return new UnauthenticatedError(undefined, { cause: new Error(reason) });
+  return badCredential(new UnauthenticatedError(undefined, { cause: new Error(reason) }));
 }
 
 /** What a token says of itself, good only for choosing who verifies it. */
@@ -55,7 +56,9 @@ export function verifyToken(
     if (name === 'JsonWebTokenError' && message === BAD_SIGNATURE) return undefined;
     // Other errors may quote the token, and must not reach the log.
     const cause = /^(JsonWebToken|NotBefore)Error$/.test(name) ? { cause: error } : {};
-    throw new UnauthenticatedError(name === 'TokenExpiredError' ? EXPIRED : undefined, cause);
+    throw badCredential(
+      new UnauthenticatedError(name === 'TokenExpiredError' ? EXPIRED : undefined, cause),
+    );
   }
 }
 

@@ -28,6 +28,7 @@ export interface DocumentRequest {
 export interface Answer {
   readonly result: ExecutionResult;
   readonly status?: number;
+  readonly challenge?: string | undefined;
 }
 
 /** What to execute, and what to pass each result through. No `finish` means no check. */
@@ -66,8 +67,9 @@ export class DocumentPipeline extends Pipeline {
   admitDocument(request: DocumentRequest): MaybePromise<Execution | Answer> {
     const planner = this.load(request.schema);
     const { document, variableValues, contextValue } = request;
-    const subject = subjectOf((contextValue as { user?: unknown } | undefined)?.user);
-    const caller = { context: () => contextValue, subject };
+    const user = (contextValue as { user?: unknown } | undefined)?.user;
+    const isChallenged = this.config.challengeAnonymous && !user;
+    const caller = { context: () => contextValue, subject: subjectOf(user), isChallenged };
     const admit = (): MaybePromise<Execution> => {
       const budget = this.budget();
       const planned = planner.plan(document, request.operationName ?? undefined, budget);
@@ -82,12 +84,14 @@ export class DocumentPipeline extends Pipeline {
 
   /** The answer for whatever ended a request. */
   answer(cause: unknown, executed: boolean): Answer {
-    const { status, errors } = this.reject(executed ? 'response' : 'request', cause, executed);
-    // Yoga takes the status from here. It is not enumerable, so no client sees it.
+    const stage = executed ? 'response' : 'request';
+    const { status, errors, challenge } = this.reject(stage, cause, executed);
+    const value = challenge ? { status, headers: { 'www-authenticate': challenge } } : { status };
+    // Yoga takes the status and headers from here. It is not enumerable, so no client sees it.
     for (const { extensions } of errors) {
-      Object.defineProperty(extensions, 'http', { value: { status }, configurable: true });
+      Object.defineProperty(extensions, 'http', { value, configurable: true });
     }
-    return { result: { errors }, status };
+    return { result: { errors }, status, challenge };
   }
 
   /** A gateway caches its query plan by the client's text, so the document never varies. */

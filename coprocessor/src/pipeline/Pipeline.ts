@@ -5,13 +5,15 @@ import { decideRequest, undecided, type Decision, type Pending } from '../enforc
 import type { DenialCount } from '../enforce/Denials';
 import type { Delivery, ExecutionResponse } from '../enforce/ExecutionResponse';
 import type { RuleHost, Warning } from '../enforce/RuleRunner';
-import { wordRejection } from '../enforce/wordError';
+import { wordRejection, type Wording } from '../enforce/wordError';
 import { holds } from '../plan/Gates';
 import type { Plan, Reason } from '../plan/Plan';
+import { UnauthenticatedError, UnauthorizedError } from '../rules/errors';
 import type { Denial } from '../rules/Expression';
 import { Budget } from '../support/Budget';
 import { andThen, attempt, type MaybePromise } from '../support/maybePromise';
 import { getOrCreate, type JsonObject } from '../support/objects';
+import { challengeFor } from './challenge';
 import { decisionRecord, type DecisionRecord } from './decisionRecord';
 
 export interface PipelineSettings extends EngineConfig {
@@ -32,17 +34,24 @@ export interface Observer {
 export interface Caller extends Pick<RuleHost, 'context'> {
   /** Who it is, for the log. */
   readonly subject: string | null;
+  /** Whether a denial is to tell it to sign in: it is anonymous, and `challengeAnonymous` is on. */
+  readonly isChallenged?: boolean | undefined;
 }
 
 /** All that a client gets when its request is ended. */
 export interface Rejection {
   readonly status: number;
   readonly errors: GraphQLError[];
+  /** The `WWW-Authenticate` header, which each 401 has. */
+  readonly challenge: string | undefined;
 }
 
 /** Ends a request for a denial that has been logged. */
 class Denied extends Error {
-  constructor(readonly denial: Denial) {
+  constructor(
+    readonly denial: Denial,
+    readonly wording: Wording,
+  ) {
     super(denial.error.message);
   }
 }
@@ -109,11 +118,11 @@ export class Pipeline<Settings extends PipelineSettings = PipelineSettings> {
   ): MaybePromise<ExecutionResponse> {
     const { settings } = this;
     const host = (): ResponseHost => ({
-      context: caller.context,
+      context: contextOf(caller),
       timeoutMs: settings.ruleTimeoutMs,
       budget: this.budget(pending.spent),
       warn: this.warn,
-      wording: settings,
+      wording: this.wordingFor(caller),
       delivery,
     });
     const check = (): MaybePromise<ExecutionResponse> =>
@@ -132,14 +141,16 @@ export class Pipeline<Settings extends PipelineSettings = PipelineSettings> {
   /** Ends the whole request for a denial. */
   deny(plan: Plan, caller: Caller, denial: Denial, stage: DecisionRecord['stage']): never {
     this.log(plan, caller, { denial, count: 1 }, stage, true);
-    throw new Denied(denial);
+    throw new Denied(denial, this.wordingFor(caller));
   }
 
   /** Logs what ended a request, and words it for the client. */
   reject(stage: string, cause: unknown, executed: boolean): Rejection {
     this.report(stage, cause);
     const error = cause instanceof Denied ? cause.denial.error : cause;
-    return wordRejection(error, this.settings, executed);
+    const wording = cause instanceof Denied ? cause.wording : this.settings;
+    const { status, errors } = wordRejection(error, wording, executed);
+    return { status, errors, challenge: challengeFor(status, error) };
   }
 
   /** Runs `step`. A dry run logs what it throws, and goes on with what `instead` gives or throws. */
@@ -156,7 +167,12 @@ export class Pipeline<Settings extends PipelineSettings = PipelineSettings> {
     });
   }
 
-  protected hostFor({ context }: Caller, budget: Budget): RuleHost & { budget: Budget } {
+  protected wordingFor({ isChallenged }: Caller): Wording {
+    return isChallenged ? { ...this.settings, isChallenged } : this.settings;
+  }
+
+  protected hostFor(caller: Caller, budget: Budget): RuleHost & { budget: Budget } {
+    const context = contextOf(caller);
     return { context, timeoutMs: this.settings.ruleTimeoutMs, budget, warn: this.warn };
   }
 
@@ -174,4 +190,14 @@ export class Pipeline<Settings extends PipelineSettings = PipelineSettings> {
     const dryRun = Boolean(this.settings.dryRun);
     this.observer.denied(decisionRecord(plan, denials, { subject, stage, rejected, dryRun }));
   }
+}
+
+/** `context` may deny too. That is no rule's denial, so it does not pass through `deny`. */
+function contextOf({ context, isChallenged }: Caller): Caller['context'] {
+  if (!isChallenged) return context;
+  return () =>
+    attempt(context, (cause) => {
+      if (!(cause instanceof UnauthorizedError)) throw cause;
+      throw new UnauthenticatedError(cause.message, { cause });
+    });
 }

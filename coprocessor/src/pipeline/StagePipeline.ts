@@ -3,6 +3,7 @@ import type { AuthzConfig, Claims, Limits, RequestHeaders } from '../config';
 import { coerceVariables } from '../enforce/coerceVariables';
 import { undecided, type Decision, type Pending } from '../enforce/decideRequest';
 import type { ExecutionResponse } from '../enforce/ExecutionResponse';
+import { badCredential } from '../identity/badCredential';
 import { pickHeaders } from '../identity/headers';
 import type { Identify, RawHeaders, RouterIdentity } from '../identity/Identity';
 import { EXPIRED, expiryOf } from '../identity/JwtVerifier';
@@ -176,9 +177,10 @@ export class StagePipeline extends Pipeline<Settings> {
       operationName: operation.name,
       rewritten: isRewritten,
       variables: responseVariables[0] && pickVariables(responseVariables, request.variables),
-      ...encodeVerdicts(plan, decision.verdicts, this.settings, budget),
+      ...encodeVerdicts(plan, decision.verdicts, this.wordingFor(caller), budget),
       spent: budget.spent,
       subject: caller.subject,
+      challenged: caller.isChallenged || undefined,
       claims: runsRules ? caller.claims : undefined,
       headers: runsRules && this.settings.contextHeaders.length > 0 ? caller.headers : undefined,
       expires,
@@ -193,7 +195,9 @@ export class StagePipeline extends Pipeline<Settings> {
       throw new Refusal('AUTHZ_STATE_MISSING', message);
     }
     const identity = revive({ claims: state.claims, headers: state.headers ?? {} }) as Identity;
-    return { ...callerOf(this.settings, identity), subject: state.subject };
+    // The state may leave out the claims, so their absence says nothing.
+    const { subject, challenged: isChallenged } = state;
+    return { ...callerOf(this.settings, identity), subject, isChallenged };
   }
 
   /** Gives `response` itself if nothing in it has to change. `marked` is as `parseJson` gave it. */
@@ -209,7 +213,7 @@ export class StagePipeline extends Pipeline<Settings> {
     const inputs = readVariables(plan.responseVariables, state.variables);
     const readPending = (): Pending => {
       if (state.expires !== undefined && Date.now() >= Number(revive(state.expires))) {
-        throw new UnauthenticatedError(EXPIRED);
+        throw badCredential(new UnauthenticatedError(EXPIRED));
       }
       const variables = coerceVariables(plan, plan.responseVariables, inputs);
       return { verdicts: decodeVerdicts(plan, state), variables, spent: state.spent };
@@ -224,7 +228,10 @@ export class StagePipeline extends Pipeline<Settings> {
   }
 }
 
-export function callerOf({ context }: Settings, identity: Identity): Caller & Identity {
+export function callerOf(
+  { context, challengeAnonymous }: Settings,
+  identity: Identity,
+): Caller & Identity {
   const { claims, headers } = identity;
   // `@policy` names and the operation's rules run in turn, and share one context.
   let built: { value: unknown } | undefined;
@@ -232,6 +239,7 @@ export function callerOf({ context }: Settings, identity: Identity): Caller & Id
     claims,
     headers,
     subject: subjectOf(claims),
+    isChallenged: challengeAnonymous && !claims,
     context: () => (built ??= { value: context ? context(identity) : { user: claims } }).value,
   };
 }

@@ -64,7 +64,7 @@ function letGo(payload: Payload, cause: unknown): Reply {
 function refuse({ pipeline }: HostEnv, payload: Payload, cause: unknown): Reply {
   const { stage } = payload;
   const executed = stage === 'SupergraphResponse';
-  const reply = breakWith(pipeline.reject(stage, cause, executed));
+  const reply = breakWith(payload, pipeline.reject(stage, cause, executed));
   if (executed) return endResponse(payload, reply);
   return stage === 'RouterRequest' ? { ...reply, body: JSON.stringify(reply.body) } : reply;
 }

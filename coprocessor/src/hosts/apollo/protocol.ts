@@ -8,7 +8,8 @@ import type { Client } from './Manifest';
 export interface Reply {
   readonly control?: 'continue' | { readonly break: number };
   readonly body?: unknown;
-  readonly headers?: Record<string, string[]>;
+  /** It replaces all headers. */
+  readonly headers?: JsonObject | undefined;
   readonly context?: { readonly entries: JsonObject };
 }
 
@@ -41,8 +42,16 @@ export function clientName(payload: Payload): Client {
 }
 
 /** Ends a request with nothing but its errors. */
-export function breakWith({ status, errors }: Rejection): Reply & { body: object } {
-  return { control: { break: status }, body: { errors } };
+export function breakWith(
+  payload: Payload,
+  { status, errors, challenge }: Rejection,
+): Reply & { body: object } {
+  const reply = { control: { break: status }, body: { errors } };
+  if (!challenge) return reply;
+  // At a request stage the payload has the request's headers, which are not for the response.
+  const kept =
+    payload.stage === 'SupergraphResponse' && isObject(payload.headers) && payload.headers;
+  return { ...reply, headers: { ...kept, 'www-authenticate': [challenge] } };
 }
 
 /** The policy for the schema that the router is running, or for the one with the id `wanted`. */

@@ -15,7 +15,7 @@ interface RequestContext {
   document?: DocumentNode;
   readonly request: { operationName?: string; variables?: JsonObject };
   readonly response: {
-    http: { status?: number };
+    http: { status?: number; readonly headers: { set(name: string, value: string): unknown } };
     body?: { kind: string; singleResult?: FormattedExecutionResult };
   };
 }
@@ -93,7 +93,9 @@ export function authZApolloPlugin(config: IAuthZConfig): AuthZApolloPlugin {
           const answer = outcome && (outcome.result ? outcome : await finish(outcome, context));
           if (!answer) return;
           context.response.body = { kind: 'single', singleResult: format(answer) };
-          if (answer.status !== undefined) context.response.http.status = answer.status;
+          const { http } = context.response;
+          if (answer.status !== undefined) http.status = answer.status;
+          if (answer.challenge) http.headers.set('www-authenticate', answer.challenge);
         },
       });
     },

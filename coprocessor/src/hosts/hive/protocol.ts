@@ -47,14 +47,21 @@ export function contextOf({ stage, context }: Payload): JsonObject {
 }
 
 /** Ends a request with nothing but its errors. The router builds a new response for that. */
-export function breakWith({ stage, headers }: Payload, { status, errors }: Rejection): Reply {
+export function breakWith(
+  { stage, headers }: Payload,
+  { status, errors, challenge }: Rejection,
+): Reply {
   const isResponse = stage === 'graphql.response';
   const kept = Object.entries(isResponse && isObject(headers) ? headers : {}).filter(([name]) =>
     /^(access-control-.*|vary)$/.test(name),
   );
   return {
     control: { break: status },
-    headers: { ...Object.fromEntries(kept), 'content-type': ['application/json'] },
+    headers: {
+      ...Object.fromEntries(kept),
+      'content-type': ['application/json'],
+      ...(challenge && { 'www-authenticate': [challenge] }),
+    },
     body: isResponse ? JSON.stringify({ errors }) : { errors },
   };
 }

@@ -4,6 +4,7 @@ import type { MaybePromise } from '../../support/maybePromise';
 import { messageOf } from '../../support/messageOf';
 import { Refusal } from '../../support/Refusal';
 import type { JwtEntry } from '../jwtEntries';
+import { badCredential } from '../badCredential';
 import { KeySetError } from './KeySetError';
 import { keySetLoader, type LoadKeys } from './keySetLoader';
 import type { KeyHint, KeySource, KeyTrial } from './KeySource';
@@ -75,7 +76,7 @@ export class RemoteKeys implements KeySource {
         throw this.unavailable();
       }
       if (this.failure || isLate) throw this.unavailable();
-      throw new UnauthenticatedError('The token is signed with an unknown key.');
+      throw badCredential(new UnauthenticatedError('The token is signed with an unknown key.'));
     });
   }
 
