@@ -1,11 +1,12 @@
 import { OperationTypeNode } from 'graphql';
-import type { AuthzConfig, Claims, Limits, RequestHeaders } from '../config';
+import type { AuthzConfig, Limits } from '../config';
 import { coerceVariables } from '../enforce/coerceVariables';
 import { undecided, type Decision, type Pending } from '../enforce/decideRequest';
 import type { ExecutionResponse } from '../enforce/ExecutionResponse';
 import { badCredential } from '../identity/badCredential';
+import type { ForwardedValue, Forwarder } from '../identity/Forwarder';
 import { pickHeaders } from '../identity/headers';
-import type { Identify, RawHeaders, RouterIdentity } from '../identity/Identity';
+import type { Identify, Identity, RawHeaders, RouterIdentity } from '../identity/Identity';
 import { EXPIRED, expiryOf } from '../identity/JwtVerifier';
 import { tailoredText, type TextPlan, type TextPlanner } from '../plan/TextPlanner';
 import { UnauthenticatedError } from '../rules/errors';
@@ -36,6 +37,7 @@ export interface StageParts {
   readonly policies: PolicyStore;
   readonly planner: TextPlanner;
   readonly identify: Identify;
+  readonly forwarder: Forwarder | undefined;
   readonly observer: Observer;
 }
 
@@ -45,16 +47,24 @@ export interface TextOperation extends TextPlan {
   readonly budget: Budget;
 }
 
-export interface TextRequest {
+/** All that can say who is calling. */
+export interface Credentials {
   readonly headers: RawHeaders;
-  readonly variables: unknown;
   readonly routerIdentity?: RouterIdentity;
 }
 
-/** What `context` gets. */
-export interface Identity {
-  readonly claims: Claims | undefined;
-  readonly headers: RequestHeaders;
+/** What `forward` makes of a request. */
+export interface Forwarding {
+  /** Missing if a dry run let go of a caller that could not be verified. */
+  readonly identity: Identity | undefined;
+  /** The client's headers, without its copies of the forwarded ones. */
+  readonly own: RawHeaders;
+  readonly values: readonly ForwardedValue[];
+}
+
+export interface TextRequest extends Credentials {
+  readonly variables: unknown;
+  readonly forwarding?: Forwarding | undefined;
 }
 
 /** A request that may run. */
@@ -85,6 +95,39 @@ export class StagePipeline extends Pipeline<Settings> {
   get readsHeaders(): boolean {
     const { jwt, authenticate, contextHeaders } = this.settings;
     return Boolean(jwt ?? authenticate ?? contextHeaders[0]);
+  }
+
+  get forwards(): boolean {
+    return this.parts.forwarder !== undefined;
+  }
+
+  /**
+   * Where `forwards` holds: verifies the caller, runs `decide`, and gives a reply that lets the
+   * request go on its new headers. The caller comes first, since whatever a dry run lets go needs
+   * them too. A dry run does not excuse a header that cannot be worked out.
+   */
+  forward<Reply extends { readonly control?: unknown }>(
+    stage: string,
+    sent: Credentials,
+    decide: (forwarding: Forwarding) => MaybePromise<Reply>,
+  ): MaybePromise<Reply> {
+    const forwarder = this.parts.forwarder!;
+    const own = forwarder.withoutCopies(sent.headers);
+    const identified = this.tolerate<Identity | undefined>(
+      stage,
+      () => this.identify({ ...sent, headers: own }),
+      () => undefined,
+    );
+    return andThen(identified, (identity) =>
+      andThen(identity ? forwarder.valuesFor(identity) : [], (values) =>
+        andThen(decide({ identity, own, values }), (reply) => {
+          if (reply.control !== 'continue') return reply;
+          // Also when nothing seems to change: a copy that the router did not show goes only so.
+          const set = Object.fromEntries(values.map(([name, text]) => [name, [text]]));
+          return { ...reply, headers: { ...own, ...set } };
+        }),
+      ),
+    );
   }
 
   /** Plans a client's text, and works out the text to run in its place. */
@@ -128,19 +171,21 @@ export class StagePipeline extends Pipeline<Settings> {
       const expires = lasts ? expiryOf(caller.claims, settings.jwt) : undefined;
       return { operation, request, caller, decision, expires };
     };
+    const letGo = (): Admission => {
+      const inputs = pickVariables(plan.variables, request.variables);
+      return admitted(callerOf(settings, ANONYMOUS), undecided(plan, inputs));
+    };
+    const { forwarding } = request;
+    if (forwarding && !forwarding.identity) return letGo();
     const admit = (): MaybePromise<Admission> =>
-      andThen(this.parts.identify(request.headers, request.routerIdentity), (claims) => {
-        const headers = pickHeaders(request.headers, settings.contextHeaders);
-        const caller = callerOf(settings, { claims, headers });
+      andThen(forwarding?.identity ?? this.identify(request), (identity) => {
+        const caller = callerOf(settings, identity);
         const inputs = readVariables(plan.variables, request.variables);
         return andThen(this.admit(stage, plan, caller, inputs, operation.budget), (decision) =>
           admitted(caller, decision),
         );
       });
-    return this.tolerate(stage, admit, () => {
-      const inputs = pickVariables(plan.variables, request.variables);
-      return admitted(callerOf(settings, ANONYMOUS), undecided(plan, inputs));
-    });
+    return this.tolerate(stage, admit, letGo);
   }
 
   /** The text to run for this one caller, where a router lets it vary. It may be the client's own. */
@@ -225,6 +270,13 @@ export class StagePipeline extends Pipeline<Settings> {
     );
     if (!state.rewritten || !rewritten) return finished;
     return andThen(finished, (checked) => restoreLocations(checked, rewritten, state.query));
+  }
+
+  private identify({ headers, routerIdentity }: Credentials): MaybePromise<Identity> {
+    return andThen(this.parts.identify(headers, routerIdentity), (claims) => ({
+      claims,
+      headers: pickHeaders(headers, this.settings.contextHeaders),
+    }));
   }
 }
 

@@ -1,6 +1,6 @@
 // All that a host may use of the engine. ESLint holds it to that.
 export type { ExecutionResponse } from '../enforce/ExecutionResponse';
-export { allHeaders } from '../identity/headers';
+export { allHeaders, isPerHop } from '../identity/headers';
 export type { RawHeaders, RouterIdentity } from '../identity/Identity';
 export { canonical } from '../plan/canonical';
 export { parseDocument, type DocumentLimits } from '../plan/parseDocument';
@@ -10,5 +10,11 @@ export { DocumentPipeline, type Answer, type Execution } from './DocumentPipelin
 export type { IAuthZConfig } from './IAuthZConfig';
 export type { Rejection } from './Pipeline';
 export type { LoadedPolicy } from './PolicyStore';
-export { StagePipeline, type Admission, type Settings } from './StagePipeline';
+export {
+  StagePipeline,
+  type Admission,
+  type Credentials,
+  type Forwarding,
+  type Settings,
+} from './StagePipeline';
 export { readState, type State } from './state';

@@ -2,6 +2,7 @@ import { pino, type Logger } from 'pino';
 import type { AuthzConfig } from '../config';
 import { createIdentify } from '../identity/createIdentify';
 import { createIssuers, type Issuer } from '../identity/createIssuers';
+import { Forwarder } from '../identity/Forwarder';
 import { TextPlanner } from '../plan/TextPlanner';
 import { Manifest } from '../hosts/apollo/Manifest';
 import { PersistedTexts } from '../hosts/apollo/PersistedTexts';
@@ -59,6 +60,7 @@ export class Service {
         cacheBytes: share('tokens'),
         timeoutMs: ruleTimeoutMs,
       }),
+      forwarder: settings.forward && new Forwarder(settings.forward, ruleTimeoutMs),
       observer: new Telemetry(this.log, this.metrics),
     };
     const { checksPromised, checksReturned, responseStageMissing } = this.metrics;

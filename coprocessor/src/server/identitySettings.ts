@@ -52,8 +52,7 @@ export function* identityProblems({ jwt, contextHeaders = [] }: AuthzConfig): Ge
   for (const entry of entries) yield* keyProblems(entry);
   if (isJwtList(jwt)) yield* listProblems(entries);
 
-  const tokenHeaders = entries.map(({ config }) => tokenHeader(config));
-  const credentials = ['authorization', 'proxy-authorization', 'cookie', ...tokenHeaders];
+  const credentials = credentialHeaders(jwt);
   for (const name of contextHeaders) {
     if (!credentials.includes(name.toLowerCase())) continue;
     yield (
@@ -61,6 +60,11 @@ export function* identityProblems({ jwt, contextHeaders = [] }: AuthzConfig): Ge
       'context. Read it in authenticate, and return what the rules need as claims.'
     );
   }
+}
+
+export function credentialHeaders(jwt: AuthzConfig['jwt']): string[] {
+  const tokenHeaders = jwtEntries(jwt).map(({ config }) => tokenHeader(config));
+  return ['authorization', 'proxy-authorization', 'cookie', ...tokenHeaders];
 }
 
 function* listProblems(entries: readonly JwtEntry[]): Generator<string> {

@@ -3,6 +3,7 @@ import type { AuthzConfig, Limits } from '../config';
 import { callback, checkConfig, ENGINE_FIELDS } from '../configShape';
 import type { Settings } from '../pipeline/StagePipeline';
 import { DEFAULT_WORK } from '../support/Budget';
+import { FORWARD_SHAPE, forwardProblems } from './forwardSettings';
 import { identityProblems, JWT_SHAPE } from './identitySettings';
 
 const MIB = 1024 * 1024;
@@ -37,6 +38,7 @@ const SHAPE = z.strictObject({
   authenticate: callback.optional(),
   context: callback.optional(),
   contextHeaders: z.array(text).optional(),
+  forward: FORWARD_SHAPE.optional(),
   routerUrl: httpUrl.optional(),
   persistedQueries: z
     .strictObject({ manifest: text, requireId: z.boolean().optional() })
@@ -55,9 +57,14 @@ const SHAPE = z.strictObject({
 
 /** Checks a config and fills in its defaults. Throws an error that names each wrong key. */
 export function readSettings(config: AuthzConfig): Settings {
-  checkConfig(SHAPE, config, () => [...sourceProblems(config), ...identityProblems(config)]);
+  checkConfig(SHAPE, config, () => [
+    ...sourceProblems(config),
+    ...identityProblems(config),
+    ...forwardProblems(config),
+  ]);
   return {
     ...config,
+    forward: Object.keys(config.forward ?? {}).length > 0 ? config.forward : undefined,
     limits: { ...DEFAULT_LIMITS, ...config.limits },
     ruleTimeoutMs: config.ruleTimeoutMs ?? DEFAULT_RULE_TIMEOUT_MS,
     contextHeaders: config.contextHeaders?.map((name) => name.toLowerCase()) ?? [],

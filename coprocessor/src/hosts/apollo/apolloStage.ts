@@ -1,10 +1,10 @@
-import { UnauthenticatedError, undoRewrite } from '../../pipeline';
+import { UnauthenticatedError, undoRewrite, type Forwarding } from '../../pipeline';
 import { andThen, attempt, type MaybePromise } from '../../support/maybePromise';
 import { isObject } from '../../support/objects';
 import type { HostEnv, Payload, StageAnswer } from '../HostEnv';
 import { breakWith, contextEntries, ContextKey, type Reply } from './protocol';
 import { routerRequest } from './routerRequest';
-import { supergraphRequest } from './supergraphRequest';
+import { credentialsOf, supergraphRequest } from './supergraphRequest';
 import { endResponse, supergraphResponse } from './supergraphResponse';
 
 export const APOLLO_STAGE = /^(Router|Supergraph|Execution|Subgraph|Connector)(Request|Response)$/;
@@ -16,7 +16,13 @@ export function apolloStage(
   marked: boolean,
 ): MaybePromise<StageAnswer> {
   const { stage, id } = payload;
-  const run = (): MaybePromise<Reply> => runStage(env, payload, marked);
+  const { pipeline } = env;
+  const decide = (forwarding?: Forwarding): MaybePromise<Reply> =>
+    pipeline.tolerate(
+      stage,
+      () => runStage(env, payload, marked, forwarding),
+      (cause) => letGo(payload, cause),
+    );
   const answer = (reply: Reply): StageAnswer => ({
     status: 200,
     reply: { version: 1, stage, id, ...reply },
@@ -24,7 +30,9 @@ export function apolloStage(
   return attempt(
     () =>
       andThen(
-        env.pipeline.tolerate(stage, run, (cause) => letGo(payload, cause)),
+        pipeline.forwards && stage === 'SupergraphRequest'
+          ? pipeline.forward(stage, credentialsOf(payload), decide)
+          : decide(),
         answer,
       ),
     (cause) => {
@@ -37,12 +45,17 @@ export function apolloStage(
   );
 }
 
-function runStage(env: HostEnv, payload: Payload, marked: boolean): MaybePromise<Reply> {
+function runStage(
+  env: HostEnv,
+  payload: Payload,
+  marked: boolean,
+  forwarding: Forwarding | undefined,
+): MaybePromise<Reply> {
   switch (payload.stage) {
     case 'RouterRequest':
       return routerRequest(env, payload);
     case 'SupergraphRequest':
-      return supergraphRequest(env, payload);
+      return supergraphRequest(env, payload, forwarding);
     case 'SupergraphResponse':
       return supergraphResponse(env, payload, marked);
     default:

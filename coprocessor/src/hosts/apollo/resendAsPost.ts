@@ -1,4 +1,4 @@
-import { allHeaders, type RawHeaders, type Settings } from '../../pipeline';
+import { allHeaders, isPerHop, type RawHeaders, type Settings } from '../../pipeline';
 import { parseJson, stringifyJson } from '../../support/losslessJson';
 import { getOwn, isObject, setOwn, type JsonObject } from '../../support/objects';
 import { Refusal } from '../../support/Refusal';
@@ -7,10 +7,6 @@ import { withoutPersistedQuery, type Reply } from './protocol';
 import type { HostEnv } from '../HostEnv';
 
 const TIMEOUT_MS = 30_000;
-
-/** Headers that describe one hop or one body, and that the next hop sets for itself. */
-const PER_HOP =
-  /^(host|connection|keep-alive|te|trailer|upgrade|expect|date|(transfer|accept)-encoding|(content|proxy)-.*)$/;
 
 /**
  * A GET's text is in its URL, which no stage can change. So the operation goes back to the router
@@ -24,7 +20,7 @@ export async function resendAsPost(
   client: Client,
 ): Promise<Reply> {
   const forwarded = Object.entries(allHeaders(headers))
-    .filter(([name]) => !PER_HOP.test(name))
+    .filter(([name]) => !isPerHop(name))
     .map(([name, value]): [string, string] => [name, recode(value!, 'utf8', 'latin1')]);
   let body = withoutPersistedQuery(request);
   const sha256Hash = settings.persistedQueries?.requireId
@@ -101,7 +97,7 @@ function merge(target: unknown, source: unknown): boolean {
 function replyHeaders(response: Response): Record<string, string[]> {
   const headers: Record<string, string[]> = { 'content-type': ['application/json'] };
   for (const [name, value] of response.headers) {
-    if (PER_HOP.test(name) || name.startsWith('access-control-')) continue;
+    if (isPerHop(name) || name.startsWith('access-control-')) continue;
     setOwn(headers, name, [
       ...((getOwn(headers, name) ?? []) as string[]),
       recode(value, 'latin1', 'utf8'),

@@ -1,5 +1,5 @@
 import { OperationTypeNode } from 'graphql';
-import type { Admission, RouterIdentity } from '../../pipeline';
+import type { Admission, Credentials, Forwarding, RouterIdentity } from '../../pipeline';
 import { andThen, type MaybePromise } from '../../support/maybePromise';
 import { isObject, type JsonObject } from '../../support/objects';
 import { Refusal } from '../../support/Refusal';
@@ -11,7 +11,11 @@ const ADD_RESPONSE_STAGE =
   'Add coprocessor.supergraph.response, with body: true and context: all, to router.yaml.';
 
 /** Sees the text that really runs, however it arrived. Runs the pre-exec rules. */
-export function supergraphRequest(env: HostEnv, payload: Payload): MaybePromise<Reply> {
+export function supergraphRequest(
+  env: HostEnv,
+  payload: Payload,
+  forwarding: Forwarding | undefined,
+): MaybePromise<Reply> {
   const { pipeline } = env;
   const { stage, body } = payload;
   const context = contextEntries(payload);
@@ -24,7 +28,7 @@ export function supergraphRequest(env: HostEnv, payload: Payload): MaybePromise<
   const loaded = selectPolicy(pipeline, payload);
   const { operation, isRewritten } = pipeline.recognise(loaded, query, operationNameOf(body));
   const headers = isObject(payload.headers) ? payload.headers : {};
-  const request = { headers, variables, routerIdentity: routerIdentity(context) };
+  const request = { headers, variables, routerIdentity: routerIdentity(context), forwarding };
 
   return andThen(pipeline.admitText(stage, operation, request), (admission) => {
     if (!isRewritten && admission.decision.needsRewrite) {
@@ -36,6 +40,13 @@ export function supergraphRequest(env: HostEnv, payload: Payload): MaybePromise<
       proceed(env, body, admission, isRewritten, { [ContextKey.requiredPolicies]: answers }),
     );
   });
+}
+
+/** For `forward`, which cannot remove a client's copies from headers that it is not sent. */
+export function credentialsOf(payload: Payload): Credentials {
+  const { stage, headers } = payload;
+  if (!isObject(headers)) throw missingField(stage, 'headers');
+  return { headers, routerIdentity: routerIdentity(contextEntries(payload) ?? {}) };
 }
 
 function routerIdentity(context: JsonObject): RouterIdentity {

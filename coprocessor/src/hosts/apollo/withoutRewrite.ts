@@ -22,7 +22,7 @@ export function withoutRewrite(
   env: HostEnv,
   payload: Payload,
   request: JsonObject & { query: string },
-  { operation: { plan }, caller, decision }: Admission,
+  { operation: { plan }, request: { forwarding }, caller, decision }: Admission,
 ): Promise<Reply> {
   const { method, headers, stage } = payload;
   const { routerUrl, dryRun } = env.pipeline.settings;
@@ -47,7 +47,7 @@ export function withoutRewrite(
     }
     if (dryRun) throw refuse('a dry run does not resend a GET.');
     if (!isObject(headers)) throw missingField(stage, 'headers');
-    return resendAsPost(env, request, headers, clientName(payload));
+    return resendAsPost(env, request, forwarding?.own ?? headers, clientName(payload));
   }
 
   const wasHashOnly = contextEntries(payload)?.[ContextKey.unknownHash] === true;

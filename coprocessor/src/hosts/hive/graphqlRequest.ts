@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { OperationTypeNode } from 'graphql';
-import type { Admission } from '../../pipeline';
+import type { Admission, Credentials, Forwarding } from '../../pipeline';
 import { andThen, type MaybePromise } from '../../support/maybePromise';
 import { isObject, type JsonObject } from '../../support/objects';
 import { Refusal } from '../../support/Refusal';
@@ -15,7 +15,11 @@ const NO_SUPERGRAPH =
   "supergraph in the coprocessor's config to the file that the router uses.";
 
 /** Sees each HTTP request once it is looked up and validated. Decides, and rewrites for this caller. */
-export function graphqlRequest(env: HostEnv, payload: Payload): MaybePromise<Reply> {
+export function graphqlRequest(
+  env: HostEnv,
+  payload: Payload,
+  forwarding: Forwarding | undefined,
+): MaybePromise<Reply> {
   const { pipeline } = env;
   const { stage, body, method } = payload;
   // A list of fields in place of `true` could leave out the variables, which are always sent.
@@ -36,8 +40,15 @@ export function graphqlRequest(env: HostEnv, payload: Payload): MaybePromise<Rep
     throw new Refusal('METHOD_NOT_ALLOWED', 'A mutation cannot be sent by GET. Use POST.');
   }
   const headers = isObject(payload.headers) ? payload.headers : {};
-  const admitted = pipeline.admitText(stage, operation, { headers, variables: body.variables });
+  const request = { headers, variables: body.variables, forwarding };
+  const admitted = pipeline.admitText(stage, operation, request);
   return andThen(admitted, (admission) => proceed(env, body, admission));
+}
+
+/** For `forward`, which cannot remove a client's copies from headers that it is not sent. */
+export function credentialsOf({ stage, headers }: Payload): Credentials {
+  if (!isObject(headers)) throw missingField(stage, 'headers');
+  return { headers };
 }
 
 function proceed(env: HostEnv, request: JsonObject, admission: Admission): Reply {
@@ -55,7 +66,7 @@ function proceed(env: HostEnv, request: JsonObject, admission: Admission): Reply
   };
   if (needsCheck) responseAlarm.expected(addStage('graphql.response'));
   const isOpen = plan.checks.length === 0 && !needsCheck && !plan.policy.hasRouterPolicies;
-  if (isOpen) return { control: 'continue', context };
+  if (isOpen && !pipeline.forwards) return { control: 'continue', context };
   const own = isObject(request.extensions) ? request.extensions : {};
   const extensions = { ...own, 'authz::dedupe': joinKey(admission) };
   return { control: 'continue', context, body: { query, extensions } };
@@ -65,11 +76,13 @@ function proceed(env: HostEnv, request: JsonObject, admission: Admission): Reply
  * With `dedupe`, an operation that equals one in flight joins it, and is not analysed. One over
  * WebSocket would thus meet no stage at all, and get the other's data unchecked. Extensions count
  * towards being equal, so a value that no client knows keeps it out. Requests that passed this
- * stage still join each other: any two, or those of one caller if `@policy` is to be answered.
+ * stage still join each other: any two that subgraphs cannot tell apart by `forward`, and only
+ * those of one caller if `@policy` is to be answered.
  */
-function joinKey({ operation, caller }: Admission): string {
-  if (!operation.plan.policy.hasRouterPolicies) return SECRET;
-  return sha256(JSON.stringify([SECRET, caller.claims, caller.headers]));
+function joinKey({ operation, caller, request: { forwarding } }: Admission): string {
+  const asked = operation.plan.policy.hasRouterPolicies && [caller.claims, caller.headers];
+  if (!asked && !forwarding) return SECRET;
+  return sha256(JSON.stringify([SECRET, asked, forwarding?.values]));
 }
 
 function assertUnchecked({ pipeline }: HostEnv, { operation, decision, expires }: Admission): void {

@@ -1,8 +1,9 @@
+import type { Forwarding } from '../../pipeline';
 import { andThen, attempt, type MaybePromise } from '../../support/maybePromise';
 import { isObject } from '../../support/objects';
 import type { HostEnv, Payload, StageAnswer } from '../HostEnv';
 import { graphqlAnalysis } from './graphqlAnalysis';
-import { graphqlRequest } from './graphqlRequest';
+import { credentialsOf, graphqlRequest } from './graphqlRequest';
 import { graphqlResponse } from './graphqlResponse';
 import { breakWith, ContextKey, CONTINUE, type Reply } from './protocol';
 
@@ -12,18 +13,30 @@ export const HIVE_STAGE = /^(router\.(request|response)|graphql\.(request|analys
 export function hiveStage(env: HostEnv, payload: Payload): MaybePromise<StageAnswer> {
   const { pipeline } = env;
   const { stage } = payload;
-  const run = (): MaybePromise<Reply> => runStage(env, payload);
+  const decide = (forwarding?: Forwarding): MaybePromise<Reply> =>
+    pipeline.tolerate(
+      stage,
+      () => runStage(env, payload, forwarding),
+      (cause) => letGo(payload, cause, pipeline.forwards),
+    );
   const replied = attempt(
-    () => pipeline.tolerate(stage, run, (cause) => letGo(payload, cause)),
+    () =>
+      pipeline.forwards && stage === 'graphql.request'
+        ? pipeline.forward(stage, credentialsOf(payload), decide)
+        : decide(),
     (cause) => breakWith(payload, pipeline.reject(stage, cause, stage === 'graphql.response')),
   );
   return andThen(replied, (reply) => ({ status: 200, reply: { version: 1, ...reply } }));
 }
 
-function runStage(env: HostEnv, payload: Payload): MaybePromise<Reply> {
+function runStage(
+  env: HostEnv,
+  payload: Payload,
+  forwarding: Forwarding | undefined,
+): MaybePromise<Reply> {
   switch (payload.stage) {
     case 'graphql.request':
-      return graphqlRequest(env, payload);
+      return graphqlRequest(env, payload, forwarding);
     case 'graphql.analysis':
       return graphqlAnalysis(env, payload);
     case 'graphql.response':
@@ -33,11 +46,15 @@ function runStage(env: HostEnv, payload: Payload): MaybePromise<Reply> {
   }
 }
 
-/** A dry run refuses only where letting go would hand the client our added fields. */
-function letGo({ stage, context }: Payload, cause: unknown): Reply {
+/**
+ * A dry run refuses only where letting go would hand the client our added fields, or hand subgraphs
+ * the client's own copy of a forwarded header.
+ */
+function letGo({ stage, context }: Payload, cause: unknown, forwards: boolean): Reply {
   if (stage === 'graphql.request')
     return { ...CONTINUE, context: { [ContextKey.response]: 'skip' } };
-  const mayHoldOurs = isObject(context) && context[ContextKey.response] === 'check';
-  if (stage === 'graphql.response' && mayHoldOurs) throw cause;
+  const marker = isObject(context) ? context[ContextKey.response] : undefined;
+  if (stage === 'graphql.response' && marker === 'check') throw cause;
+  if (stage === 'graphql.analysis' && marker === undefined && forwards) throw cause;
   return CONTINUE;
 }
