@@ -1,28 +1,19 @@
-import {
-  isTypeDefinitionNode,
-  Kind,
-  parse,
-  specifiedScalarTypes,
-  visit,
-  type DocumentNode,
-} from 'graphql';
+import { isTypeDefinitionNode, Kind, OperationTypeNode, parse, type DocumentNode } from 'graphql';
 
 /**
- * Whether a router might run this text as its supergraph. One that was cut off does not parse,
- * lacks its query type, or names a type that it does not define. Any other may do for some router.
+ * Whether a router might run this text as its supergraph: it parses, and defines its query type.
+ * No more can be asked, since Hive Router even loads one that names a type which it does not define.
  */
 export function mayBeLoaded(sdl: string): boolean {
-  let document: DocumentNode;
+  let definitions: DocumentNode['definitions'];
   try {
-    document = parse(sdl, { noLocation: true });
+    ({ definitions } = parse(sdl, { noLocation: true }));
   } catch {
     return false;
   }
-  const { definitions } = document;
-  const hasSchema = definitions.some(({ kind }) => kind === Kind.SCHEMA_DEFINITION);
-  const missing = new Set(hasSchema ? [] : ['Query']);
-  visit(document, { NamedType: ({ name }) => void missing.add(name.value) });
-  for (const { name } of specifiedScalarTypes) missing.delete(name);
-  for (const { name } of definitions.filter(isTypeDefinitionNode)) missing.delete(name.value);
-  return missing.size === 0;
+  const root = definitions
+    .flatMap((node) => (node.kind === Kind.SCHEMA_DEFINITION ? node.operationTypes : []))
+    .find(({ operation }) => operation === OperationTypeNode.QUERY);
+  const query = root?.type.name.value ?? 'Query';
+  return definitions.some((node) => isTypeDefinitionNode(node) && node.name.value === query);
 }

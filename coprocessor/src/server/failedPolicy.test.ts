@@ -50,6 +50,11 @@ describe('behind Apollo Router', () => {
 describe('behind Hive Router', () => {
   it.each([
     ['an unknown rule', INVALID],
+    [
+      'another name for its query type',
+      `schema { query: Root } ${INVALID.replace('type Query', 'type Root')}`,
+    ],
+    ['an undefined type, which Hive Router loads', SDL.replace('open: Int', 'open: Later')],
     ['a field defined twice', SDL.replace('open: Int', 'open: Int, open: Int')],
   ])('refuses while the newest file has %s, and serves once it is fixed', async (_, sdl) => {
     const { publish, supergraph, hive } = fromFile();
@@ -62,7 +67,6 @@ describe('behind Hive Router', () => {
   it.each([
     ['cut off in a definition', SDL.slice(0, -20)],
     ['cut off before Query', SDL.slice(0, SDL.indexOf('type Query'))],
-    ['cut off before a type that it names', `${SDL} extend type Query { later2: Later }`],
     ['empty', ''],
     ['removed', undefined],
   ])('is as it was before when the file is %s', async (_, sdl) => {
