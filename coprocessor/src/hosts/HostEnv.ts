@@ -1,4 +1,5 @@
-import type { StagePipeline } from '../pipeline';
+import type { StagePipeline, Trace, TraceParent } from '../pipeline';
+import type { MaybePromise } from '../support/maybePromise';
 import type { JsonObject } from '../support/objects';
 import type { Manifest } from './apollo/Manifest';
 import type { PersistedTexts } from './apollo/PersistedTexts';
@@ -10,11 +11,21 @@ export interface StageAlarm {
   arrived(): void;
 }
 
+export interface StageTracer {
+  /** Runs one stage call, which must not throw, in its trace if it has one. */
+  trace<T>(
+    stage: string,
+    parent: TraceParent | undefined,
+    run: (trace: Trace | undefined) => MaybePromise<T>,
+  ): MaybePromise<T>;
+}
+
 /** What the routers' stages share. Nothing in it belongs to one request. */
 export interface HostEnv {
   readonly pipeline: StagePipeline;
   readonly responseAlarm: StageAlarm;
   readonly analysisAlarm: StageAlarm;
+  readonly tracer: StageTracer;
   readonly persisted: PersistedTexts;
   manifest: Manifest | undefined;
 }
@@ -35,6 +46,18 @@ export interface Payload {
 export interface StageAnswer {
   readonly status: number;
   readonly reply: object;
+}
+
+/** One router's protocol. */
+export interface Router {
+  readonly stages: RegExp;
+  /** The stage that is sent the client's headers. */
+  readonly decidingStage: string;
+  answer(env: HostEnv, payload: Payload, marked: boolean): MaybePromise<StageAnswer>;
+  /** What the request's context holds, if it was sent. */
+  entriesOf(payload: Payload): JsonObject | undefined;
+  /** A reply of the deciding stage that also adds `entries` to the context. */
+  withEntries(reply: object, entries: JsonObject): object;
 }
 
 /** Routers treat an empty name as none. */

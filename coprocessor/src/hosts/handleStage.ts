@@ -1,10 +1,11 @@
+import { readTraceParent, type TraceParent } from '../pipeline';
 import { parseJson, stringifyJson, type ParsedJson } from '../support/losslessJson';
 import { andThen, attempt, type MaybePromise } from '../support/maybePromise';
 import { isObject } from '../support/objects';
 import { Refusal } from '../support/Refusal';
-import { APOLLO_STAGE, apolloStage } from './apollo/apolloStage';
-import { HIVE_STAGE, hiveStage } from './hive/hiveStage';
-import type { HostEnv, Payload } from './HostEnv';
+import { APOLLO } from './apollo/apolloStage';
+import { HIVE } from './hive/hiveStage';
+import type { HostEnv, Payload, Router } from './HostEnv';
 
 export interface StageResult {
   /** One of a router's stage names, or `invalid`. */
@@ -15,43 +16,86 @@ export interface StageResult {
 }
 
 /** The name of a stage tells which router is calling. */
-const ROUTERS = [
-  { stages: APOLLO_STAGE, answer: apolloStage },
-  { stages: HIVE_STAGE, answer: hiveStage },
-];
+const ROUTERS = [APOLLO, HIVE];
 
-/** Answers one call from a router, as text in and text out. It never throws or rejects. */
-export function handleStage(env: HostEnv, text: string): MaybePromise<StageResult> {
+/** Carries a client's `traceparent` to the stages that are not sent its headers. */
+const TRACE_KEY = 'authz::traceparent';
+
+/**
+ * Answers one call from a router, as text in and text out. It never throws or rejects. `parent` is
+ * from the call's own headers, where both routers put it if they trace.
+ */
+export function handleStage(
+  env: HostEnv,
+  text: string,
+  parent?: TraceParent,
+): MaybePromise<StageResult> {
   let parsed: ParsedJson;
   try {
     parsed = parseJson(text, env.pipeline.settings.limits);
   } catch (error) {
     // A parser's message quotes the payload, which may hold a token.
     return error instanceof Refusal
-      ? invalidPayload(env, 413, error.message)
-      : invalidPayload(env, 400, 'The payload is not JSON.');
+      ? invalidPayload(env, 413, error.message, parent)
+      : invalidPayload(env, 400, 'The payload is not JSON.', parent);
   }
   const { value, marked } = parsed;
   const { stage, version } = isObject(value) ? value : ({} as never);
   const router = typeof stage === 'string' && ROUTERS.find(({ stages }) => stages.test(stage));
-  if (!router) return invalidPayload(env, 400, 'The payload names no router stage in "stage".');
+  if (!router)
+    return invalidPayload(env, 400, 'The payload names no router stage in "stage".', parent);
   if (version !== 1) {
-    return invalidPayload(env, 400, 'The payload is not of "version" 1 of the protocol.');
+    return invalidPayload(env, 400, 'The payload is not of "version" 1 of the protocol.', parent);
   }
-  return attempt(
-    () =>
-      andThen(router.answer(env, value as Payload, marked), ({ status, reply }) => ({
-        stage,
-        status,
-        json: stringifyJson(reply),
-      })),
-    // `processError` gave extensions that are not JSON.
-    () => invalidPayload(env, 500, 'The error for this request could not be written.'),
+
+  const payload = value as Payload;
+  const clients = parent ? undefined : clientsParent(router, payload);
+  const known = parent ?? clients ?? readTraceParent(router.entriesOf(payload)?.[TRACE_KEY]);
+  return traced(env, stage, known, (env) =>
+    attempt(
+      () =>
+        andThen(router.answer(env, payload, marked), ({ status, reply }) => {
+          const sent = clients ? router.withEntries(reply, { [TRACE_KEY]: clients.text }) : reply;
+          return { stage, status, json: stringifyJson(sent) };
+        }),
+      // `processError` gave extensions that are not JSON.
+      () => refusePayload(env, 500, 'The error for this request could not be written.'),
+    ),
   );
 }
 
-export function invalidPayload(env: HostEnv, status: number, message: string): StageResult {
+export function invalidPayload(
+  env: HostEnv,
+  status: number,
+  message: string,
+  parent?: TraceParent,
+): MaybePromise<StageResult> {
+  return traced(env, 'invalid', parent, (env) => refusePayload(env, status, message));
+}
+
+function refusePayload(env: HostEnv, status: number, message: string): StageResult {
   const code = status === 413 ? 'AUTHZ_LIMIT_EXCEEDED' : 'AUTHZ_PAYLOAD_INVALID';
   const { errors } = env.pipeline.reject('invalid', new Refusal(code, message), false);
   return { stage: 'invalid', status, json: JSON.stringify({ errors }) };
+}
+
+/** A router that does not trace still shows what the client, or a proxy before it, sent. */
+function clientsParent(
+  { decidingStage }: Router,
+  { stage, headers }: Payload,
+): TraceParent | undefined {
+  const sent = stage === decidingStage && isObject(headers) && headers.traceparent;
+  return Array.isArray(sent) && sent.length === 1 ? readTraceParent(sent[0]) : undefined;
+}
+
+/** The trace goes with the pipeline: Node's async context would slow every promise of the process. */
+function traced(
+  env: HostEnv,
+  stage: string,
+  parent: TraceParent | undefined,
+  run: (env: HostEnv) => MaybePromise<StageResult>,
+): MaybePromise<StageResult> {
+  return env.tracer.trace(stage, parent, (trace) =>
+    run(trace ? { ...env, pipeline: env.pipeline.inTrace(trace) } : env),
+  );
 }

@@ -15,6 +15,7 @@ import { andThen, attempt, type MaybePromise } from '../support/maybePromise';
 import { getOrCreate, type JsonObject } from '../support/objects';
 import { challengeFor } from './challenge';
 import { decisionRecord, type DecisionRecord } from './decisionRecord';
+import type { Trace } from './trace';
 
 export interface PipelineSettings extends EngineConfig {
   readonly ruleTimeoutMs: number;
@@ -29,6 +30,8 @@ export interface Observer {
   /** A request was failed for a reason other than a rule's denial. */
   refused(stage: string, cause: unknown): void;
   warned(warning: Warning): void;
+  /** The observer for one call that is part of a trace. */
+  inTrace?(trace: Trace): Observer;
 }
 
 export interface Caller extends Pick<RuleHost, 'context'> {

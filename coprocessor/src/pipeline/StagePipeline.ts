@@ -23,6 +23,7 @@ import type { LoadedPolicy, PolicyStore } from './PolicyStore';
 import { pickVariables, readVariables } from './readVariables';
 import { restoreLocations } from './restoreLocations';
 import { decodeVerdicts, encodeVerdicts, policyStamp, writeState, type State } from './state';
+import type { Trace } from './trace';
 
 /** A checked config, with its defaults filled in. */
 export interface Settings extends AuthzConfig {
@@ -95,6 +96,12 @@ export class StagePipeline extends Pipeline<Settings> {
   get readsHeaders(): boolean {
     const { jwt, authenticate, contextHeaders } = this.settings;
     return Boolean(jwt ?? authenticate ?? contextHeaders[0]);
+  }
+
+  /** The same pipeline for one call, whose records then name the trace. */
+  inTrace(trace: Trace): StagePipeline {
+    const observer = this.observer.inTrace?.(trace);
+    return observer ? new StagePipeline({ ...this.parts, observer }) : this;
   }
 
   get forwards(): boolean {

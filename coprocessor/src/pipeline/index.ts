@@ -17,4 +17,5 @@ export {
   type Forwarding,
   type Settings,
 } from './StagePipeline';
+export { readTraceParent, type Trace, type TraceParent } from './trace';
 export { readState, type State } from './state';

@@ -17,6 +17,7 @@ import { KeySetTelemetry } from './KeySetTelemetry';
 import { Metrics } from './Metrics';
 import { readSettings } from './readSettings';
 import { Telemetry } from './Telemetry';
+import { Tracer } from './Tracer';
 import { watchFile, type FileWatcher } from './watchFile';
 
 /** How `limits.cacheBytes` is shared out. */
@@ -77,6 +78,7 @@ export class Service {
         recovery: 'Operations are analysed again.',
         gauge: this.metrics.analysisStageMissing,
       }),
+      tracer: new Tracer(this.log),
       persisted: new PersistedTexts(share('persisted')),
       manifest: undefined,
     };

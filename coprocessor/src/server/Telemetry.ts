@@ -1,7 +1,8 @@
-import type { Logger } from 'pino';
+import type { Level, Logger } from 'pino';
 import type { DecisionRecord } from '../pipeline/decisionRecord';
 import { UnauthenticatedError, UnauthorizedError } from '../rules/errors';
 import type { Observer, Warning } from '../pipeline/Pipeline';
+import type { Trace } from '../pipeline/trace';
 import { messageOf } from '../support/messageOf';
 import { Refusal } from '../support/Refusal';
 import type { Metrics } from './Metrics';
@@ -11,16 +12,21 @@ export class Telemetry implements Observer {
   constructor(
     private readonly log: Logger,
     private readonly metrics: Metrics,
+    private readonly trace?: Trace,
   ) {}
+
+  inTrace(trace: Trace): Telemetry {
+    return new Telemetry(this.log, this.metrics, trace);
+  }
 
   denied(record: DecisionRecord): void {
     const { coordinate, rule, action, dryRun, count } = record;
     this.metrics.denials.inc({ coordinate, rule, action, dry_run: String(dryRun) }, count);
-    this.log.info(record, 'denied');
+    this.write('info', record, 'denied');
   }
 
   warned({ coordinate, message }: Warning): void {
-    this.log.warn({ coordinate }, `${coordinate}: ${message}`);
+    this.write('warn', { coordinate }, `${coordinate}: ${message}`);
   }
 
   refused(stage: string, cause: unknown): void {
@@ -29,16 +35,23 @@ export class Telemetry implements Observer {
       code = cause.code;
       // graphql-js quotes the client's variables and literals, which the log must not hold.
       const reason = cause.graphqlErrors.length > 0 ? undefined : cause.message;
-      this.log[cause.status >= 500 ? 'error' : 'info'](
+      if (cause.status >= 500) this.trace?.failed?.(code);
+      this.write(
+        cause.status >= 500 ? 'error' : 'info',
         { stage, code, reason, err: cause.cause },
         'refused',
       );
     } else if (cause instanceof UnauthenticatedError || cause instanceof UnauthorizedError) {
       code = cause instanceof UnauthorizedError ? 'FORBIDDEN' : 'UNAUTHENTICATED';
-      this.log.info({ stage, code, reason: messageOf(cause.cause ?? cause) }, 'refused');
+      this.write('info', { stage, code, reason: messageOf(cause.cause ?? cause) }, 'refused');
     } else {
-      this.log.error({ stage, code, err: cause }, 'failed');
+      this.trace?.failed?.(code);
+      this.write('error', { stage, code, err: cause }, 'failed');
     }
     this.metrics.refusals.inc({ stage, code });
+  }
+
+  private write(level: Level, record: object, message: string): void {
+    this.log[level](this.trace ? { traceId: this.trace.id, ...record } : record, message);
   }
 }

@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import express, { type Express } from 'express';
 import { handleStage, invalidPayload, type StageResult } from '../hosts/handleStage';
+import { readTraceParent } from '../pipeline/trace';
 import { andThen } from '../support/maybePromise';
 import { readBody } from './readBody';
 import type { Service } from './Service';
@@ -47,7 +48,9 @@ export function serveStage(
       response.writeHead(status, { 'content-type': 'application/json', 'content-length': length });
       response.end(json);
     };
-    if (text !== undefined) return void andThen(handleStage(env, text), send);
-    send(invalidPayload(env, 413, `The payload is too large (limits.bodyBytes: ${bodyBytes}).`));
+    const parent = readTraceParent(request.headers.traceparent, request.headers.tracestate);
+    if (text !== undefined) return void andThen(handleStage(env, text, parent), send);
+    const message = `The payload is too large (limits.bodyBytes: ${bodyBytes}).`;
+    void andThen(invalidPayload(env, 413, message, parent), send);
   });
 }

@@ -1,20 +1,25 @@
 import { UnauthenticatedError, undoRewrite, type Forwarding } from '../../pipeline';
 import { andThen, attempt, type MaybePromise } from '../../support/maybePromise';
 import { isObject } from '../../support/objects';
-import type { HostEnv, Payload, StageAnswer } from '../HostEnv';
+import type { HostEnv, Payload, Router, StageAnswer } from '../HostEnv';
 import { breakWith, contextEntries, ContextKey, type Reply } from './protocol';
 import { routerRequest } from './routerRequest';
 import { credentialsOf, supergraphRequest } from './supergraphRequest';
 import { endResponse, supergraphResponse } from './supergraphResponse';
 
-export const APOLLO_STAGE = /^(Router|Supergraph|Execution|Subgraph|Connector)(Request|Response)$/;
+export const APOLLO: Router = {
+  stages: /^(Router|Supergraph|Execution|Subgraph|Connector)(Request|Response)$/,
+  decidingStage: 'SupergraphRequest',
+  answer: apolloStage,
+  entriesOf: contextEntries,
+  withEntries: (reply: Reply, entries) => ({
+    ...reply,
+    context: { entries: { ...reply.context?.entries, ...entries } },
+  }),
+};
 
 /** Answers one call from Apollo Router. */
-export function apolloStage(
-  env: HostEnv,
-  payload: Payload,
-  marked: boolean,
-): MaybePromise<StageAnswer> {
+function apolloStage(env: HostEnv, payload: Payload, marked: boolean): MaybePromise<StageAnswer> {
   const { stage, id } = payload;
   const { pipeline } = env;
   const decide = (forwarding?: Forwarding): MaybePromise<Reply> =>
@@ -30,7 +35,7 @@ export function apolloStage(
   return attempt(
     () =>
       andThen(
-        pipeline.forwards && stage === 'SupergraphRequest'
+        pipeline.forwards && stage === APOLLO.decidingStage
           ? pipeline.forward(stage, credentialsOf(payload), decide)
           : decide(),
         answer,

@@ -1,16 +1,22 @@
 import type { Forwarding } from '../../pipeline';
 import { andThen, attempt, type MaybePromise } from '../../support/maybePromise';
 import { isObject } from '../../support/objects';
-import type { HostEnv, Payload, StageAnswer } from '../HostEnv';
+import type { HostEnv, Payload, Router, StageAnswer } from '../HostEnv';
 import { graphqlAnalysis } from './graphqlAnalysis';
 import { credentialsOf, graphqlRequest } from './graphqlRequest';
 import { graphqlResponse } from './graphqlResponse';
 import { breakWith, ContextKey, CONTINUE, type Reply } from './protocol';
 
-export const HIVE_STAGE = /^(router\.(request|response)|graphql\.(request|analysis|response))$/;
+export const HIVE: Router = {
+  stages: /^(router\.(request|response)|graphql\.(request|analysis|response))$/,
+  decidingStage: 'graphql.request',
+  answer: hiveStage,
+  entriesOf: ({ context }) => (isObject(context) ? context : undefined),
+  withEntries: (reply: Reply, entries) => ({ ...reply, context: { ...reply.context, ...entries } }),
+};
 
 /** Answers one call from Hive Router. */
-export function hiveStage(env: HostEnv, payload: Payload): MaybePromise<StageAnswer> {
+function hiveStage(env: HostEnv, payload: Payload): MaybePromise<StageAnswer> {
   const { pipeline } = env;
   const { stage } = payload;
   const decide = (forwarding?: Forwarding): MaybePromise<Reply> =>
@@ -21,7 +27,7 @@ export function hiveStage(env: HostEnv, payload: Payload): MaybePromise<StageAns
     );
   const replied = attempt(
     () =>
-      pipeline.forwards && stage === 'graphql.request'
+      pipeline.forwards && stage === HIVE.decidingStage
         ? pipeline.forward(stage, credentialsOf(payload), decide)
         : decide(),
     (cause) => breakWith(payload, pipeline.reject(stage, cause, stage === 'graphql.response')),
