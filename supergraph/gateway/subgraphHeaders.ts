@@ -36,7 +36,13 @@ const rule = z.union(
   'the local gateway implements `propagate` and `remove` (with `named`, or `matching` a JavaScript regular expression), and `insert` with `name` and `value`',
 );
 
-const rules = section({ request: z.array(rule) });
+/** Router 2.17 has the list under `operations`, and still starts with a bare one. */
+const rules = section({
+  request: z.preprocess(
+    (request) => (Array.isArray(request) ? { operations: request } : request),
+    section({ operations: z.array(rule) }),
+  ),
+});
 
 export const headerRulesShape = section({
   all: rules.optional(),
@@ -50,7 +56,7 @@ export function subgraphHeaders(
   incoming: HeaderLists,
 ): HeaderLists {
   const headers = new Map<string, string[]>();
-  for (const step of [...(all?.request ?? []), ...(subgraphs[subgraph]?.request ?? [])]) {
+  for (const step of [all, subgraphs[subgraph]].flatMap((each) => each?.request.operations ?? [])) {
     if ('insert' in step) {
       headers.set(step.insert.name, [step.insert.value]);
     } else if ('remove' in step) {
