@@ -43,6 +43,7 @@ test('--router hive writes a config for loopback that passes check', () => {
     ...parse(HIVE_COPROCESSOR_BLOCK),
     supergraph: { source: 'file', path: './supergraph.graphql' },
     http: { host: '127.0.0.1' },
+    headers: { all: { request: [{ propagate: { named: 'x-user-id' } }] } },
   });
   expect(json('check', '--strict')).toMatchObject({
     status: 0,
