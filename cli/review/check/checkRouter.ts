@@ -3,6 +3,7 @@ import type { Supergraph } from '../../../coprocessor/src/policy/readSupergraph'
 import type { Finding } from './Finding';
 import { APOLLO } from './router/apolloChecks';
 import { commonProblems } from './router/commonProblems';
+import { forwardProblems } from './router/forwardProblems';
 import { HIVE } from './router/hiveChecks';
 import { readRouterFile } from './router/readRouterFile';
 import type { RouterChecks } from './router/RouterChecks';
@@ -27,9 +28,11 @@ export function checkRouter(
   const unknown = findUnknownKeys(values, checks);
   // A key that is misspelt is reported as that, and not as missing too.
   const missing = unknown.flatMap(({ meant }) => (meant && get(meant) === undefined ? meant : []));
-  const others = [...commonProblems(setup, checks), ...checks.ownProblems(setup)].filter(
-    ([, key]) => !missing.some((meant) => `${key}.`.startsWith(`${meant}.`)),
-  );
+  const others = [
+    ...commonProblems(setup, checks),
+    ...checks.ownProblems(setup),
+    ...forwardProblems(setup, checks),
+  ].filter(([, key]) => !missing.some((meant) => `${key}.`.startsWith(`${meant}.`)));
   return [...unknown.map(({ problem }) => problem), ...others].map(
     ([severity, coordinate, message]) => {
       const line = lineOf(coordinate);

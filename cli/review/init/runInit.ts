@@ -5,18 +5,37 @@ import { ROUTER_FILES, type RouterName } from '../check/router/routerNames';
 import { defaultConfig } from '../defaultConfig';
 import type { Report } from '../reportCommand';
 import { section } from '../wording';
-import { COPROCESSOR_BLOCK, HIVE_COPROCESSOR_BLOCK, HIVE_STARTER } from './starterRouters';
+import {
+  COPROCESSOR_BLOCK,
+  HEADERS_BLOCK,
+  HIVE_COPROCESSOR_BLOCK,
+  HIVE_HEADERS_BLOCK,
+  HIVE_STARTER,
+} from './starterRouters';
 import { STARTER_CONFIG } from './starterConfig';
 
 export interface InitOptions {
   readonly router: RouterName;
 }
 
-const STARTERS: Record<RouterName, { text: string; block: string; lastSteps: string[] }> = {
-  apollo: { text: COPROCESSOR_BLOCK, block: COPROCESSOR_BLOCK, lastSteps: [] },
+interface Starter {
+  readonly text: string;
+  readonly block: string;
+  readonly headers: string;
+  readonly lastSteps: string[];
+}
+
+const STARTERS: Record<RouterName, Starter> = {
+  apollo: {
+    text: COPROCESSOR_BLOCK,
+    block: COPROCESSOR_BLOCK,
+    headers: HEADERS_BLOCK,
+    lastSteps: [],
+  },
   hive: {
     text: HIVE_STARTER,
     block: HIVE_COPROCESSOR_BLOCK,
+    headers: HIVE_HEADERS_BLOCK,
     lastSteps: ['5. hive_router (it serves /graphql, at port 4000 by default)'],
   },
 };
@@ -30,7 +49,7 @@ const NEXT_STEPS = [
 
 /** Writes the starter files into the working directory. A file that is there stays as it is. */
 export function runInit({ router }: InitOptions): Report {
-  const { text, block, lastSteps } = STARTERS[router];
+  const { text, block, headers, lastSteps } = STARTERS[router];
   const written: string[] = [];
   const kept: string[] = [];
   const create = (file: string, content: string): void => {
@@ -44,10 +63,12 @@ export function runInit({ router }: InitOptions): Report {
   };
   // A second config under another extension could take the place of the one in use.
   create(defaultConfig() ?? 'authz.config.ts', STARTER_CONFIG);
-  // So could a second file of Hive Router's, which merges all that it finds.
+  // Another config may not forward the header, and then subgraphs would get the client's own.
+  const forwards = written.length > 0;
+  // Hive Router merges all the files that it finds, so it gets no second one either.
   const names = ROUTER_FILES[router];
   const routerFile = names.find((name) => existsSync(name)) ?? names[0];
-  create(routerFile, text);
+  create(routerFile, forwards ? `${text}\n${headers}` : text);
 
   const keptRouter = kept.includes(routerFile);
   const advice =
@@ -59,6 +80,9 @@ export function runInit({ router }: InitOptions): Report {
     ...kept.map((file) => `Kept ${file}, which is already there.`),
     '',
     ...(keptRouter ? [advice, '', ...block.split('\n')] : []),
+    ...(keptRouter && forwards
+      ? ['Add this too, or its rule to the headers that are there:', '', ...headers.split('\n')]
+      : []),
     ...section('Next:', [...NEXT_STEPS, ...lastSteps]).slice(0, -1),
   ];
   return { json: { written, kept, coprocessorBlock: block }, lines, failed: false };

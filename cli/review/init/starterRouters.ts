@@ -40,6 +40,25 @@ coprocessor:
       response: { include: { body: true, status_code: true, context: true } }
 `;
 
+const PROPAGATE = `# Hands subgraphs the headers that forward sets in the coprocessor's config. Keep the two in step:
+# a header that forward does not name is whatever the client sent.`;
+
+export const HEADERS_BLOCK = `${PROPAGATE}
+headers:
+  all:
+    request:
+      # If your router is too old to know this key, put the list right under request.
+      operations:
+        - propagate: { named: x-user-id }
+`;
+
+export const HIVE_HEADERS_BLOCK = `${PROPAGATE}
+headers:
+  all:
+    request:
+      - propagate: { named: x-user-id }
+`;
+
 export const HIVE_STARTER = `${HIVE_COPROCESSOR_BLOCK}
 supergraph:
   source: file

@@ -48,6 +48,14 @@ export interface RouterChecks {
   readonly isWhole: (key: string, value: unknown) => boolean;
   /** Why a value falls short, where that is not plain. */
   readonly fault?: (field: string, value: unknown) => string | undefined;
+  readonly headerRules: {
+    /** Where a rule for all subgraphs goes. */
+    readonly key: string;
+    /** Pairs of keys: the rules for everyone, and the mapping with those for each one. */
+    readonly sections: ReadonlyArray<readonly [all: string, each: string]>;
+    /** Whether a header that two rules propagate is sent twice. */
+    readonly repeats: boolean;
+  };
   readonly stages: (setup: Setup) => Stage[];
   /** What only this router can get wrong. */
   readonly ownProblems: (setup: Setup) => Problems;

@@ -70,6 +70,14 @@ export const APOLLO: RouterChecks = {
     field === 'context' && (isOn(value) || value === 'deprecated')
       ? 'This value gives context keys their Router 1.x names, which are not read.'
       : undefined,
+  headerRules: {
+    key: 'headers.all.request.operations',
+    sections: [
+      ['headers.all', 'headers.subgraphs'],
+      ['headers.connector.all', 'headers.connector.sources'],
+    ],
+    repeats: false,
+  },
   stages,
   *ownProblems(setup) {
     yield* addressProblems(setup);
@@ -80,8 +88,8 @@ export const APOLLO: RouterChecks = {
 };
 
 function stages({ settings }: Setup): Stage[] {
-  const { jwt, authenticate, routerUrl, contextHeaders, supergraphFromRouter } = settings;
-  const readsHeaders = jwt ?? authenticate ?? routerUrl ?? contextHeaders[0];
+  const { jwt, authenticate, forward, routerUrl, contextHeaders, supergraphFromRouter } = settings;
+  const readsHeaders = jwt ?? authenticate ?? forward ?? routerUrl ?? contextHeaders[0];
   const body: Need = ['body', 'error', 'read the request'];
   const state: Need = ['context', 'error', 'carry its decisions from the request to the response'];
   const sdl: Need[] = supergraphFromRouter

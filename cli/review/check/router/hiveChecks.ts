@@ -69,6 +69,11 @@ export const HIVE: RouterChecks = {
     key === `${GRAPHQL}.request.include.body` && Array.isArray(value)
       ? BODY_PARTS.every((part) => value.includes(part))
       : isOn(value),
+  headerRules: {
+    key: 'headers.all.request',
+    sections: [['headers.all', 'headers.subgraphs']],
+    repeats: true,
+  },
   stages: () => STAGES,
   *ownProblems(setup) {
     yield* transportProblems(setup);
