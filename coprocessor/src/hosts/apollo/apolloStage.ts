@@ -1,22 +1,33 @@
-import { UnauthenticatedError, undoRewrite } from '../../pipeline';
+import { UnauthenticatedError, undoRewrite, type Forwarding } from '../../pipeline';
 import { andThen, attempt, type MaybePromise } from '../../support/maybePromise';
 import { isObject } from '../../support/objects';
-import type { HostEnv, Payload, StageAnswer } from '../HostEnv';
+import type { HostEnv, Payload, Router, StageAnswer } from '../HostEnv';
 import { breakWith, contextEntries, ContextKey, type Reply } from './protocol';
 import { routerRequest } from './routerRequest';
-import { supergraphRequest } from './supergraphRequest';
+import { credentialsOf, supergraphRequest } from './supergraphRequest';
 import { endResponse, supergraphResponse } from './supergraphResponse';
 
-export const APOLLO_STAGE = /^(Router|Supergraph|Execution|Subgraph|Connector)(Request|Response)$/;
+export const APOLLO: Router = {
+  stages: /^(Router|Supergraph|Execution|Subgraph|Connector)(Request|Response)$/,
+  decidingStage: 'SupergraphRequest',
+  answer: apolloStage,
+  entriesOf: contextEntries,
+  withEntries: (reply: Reply, entries) => ({
+    ...reply,
+    context: { entries: { ...reply.context?.entries, ...entries } },
+  }),
+};
 
 /** Answers one call from Apollo Router. */
-export function apolloStage(
-  env: HostEnv,
-  payload: Payload,
-  marked: boolean,
-): MaybePromise<StageAnswer> {
+function apolloStage(env: HostEnv, payload: Payload, marked: boolean): MaybePromise<StageAnswer> {
   const { stage, id } = payload;
-  const run = (): MaybePromise<Reply> => runStage(env, payload, marked);
+  const { pipeline } = env;
+  const decide = (forwarding?: Forwarding): MaybePromise<Reply> =>
+    pipeline.tolerate(
+      stage,
+      () => runStage(env, payload, marked, forwarding),
+      (cause) => letGo(payload, cause),
+    );
   const answer = (reply: Reply): StageAnswer => ({
     status: 200,
     reply: { version: 1, stage, id, ...reply },
@@ -24,7 +35,9 @@ export function apolloStage(
   return attempt(
     () =>
       andThen(
-        env.pipeline.tolerate(stage, run, (cause) => letGo(payload, cause)),
+        pipeline.forwards && stage === APOLLO.decidingStage
+          ? pipeline.forward(stage, credentialsOf(payload), decide)
+          : decide(),
         answer,
       ),
     (cause) => {
@@ -37,12 +50,17 @@ export function apolloStage(
   );
 }
 
-function runStage(env: HostEnv, payload: Payload, marked: boolean): MaybePromise<Reply> {
+function runStage(
+  env: HostEnv,
+  payload: Payload,
+  marked: boolean,
+  forwarding: Forwarding | undefined,
+): MaybePromise<Reply> {
   switch (payload.stage) {
     case 'RouterRequest':
       return routerRequest(env, payload);
     case 'SupergraphRequest':
-      return supergraphRequest(env, payload);
+      return supergraphRequest(env, payload, forwarding);
     case 'SupergraphResponse':
       return supergraphResponse(env, payload, marked);
     default:
@@ -64,7 +82,7 @@ function letGo(payload: Payload, cause: unknown): Reply {
 function refuse({ pipeline }: HostEnv, payload: Payload, cause: unknown): Reply {
   const { stage } = payload;
   const executed = stage === 'SupergraphResponse';
-  const reply = breakWith(pipeline.reject(stage, cause, executed));
+  const reply = breakWith(payload, pipeline.reject(stage, cause, executed));
   if (executed) return endResponse(payload, reply);
   return stage === 'RouterRequest' ? { ...reply, body: JSON.stringify(reply.body) } : reply;
 }
