@@ -14,7 +14,13 @@ export default defineConfig({
   // Covers each field that has no rule of its own, so that a new one is never open by accident.
   authSchema: { '*': { '*': { __authz: { rules: ['IsSignedIn'] } } } },
 
-  // For an identity provider, give jwksUri, issuer and audience in place of the secret.
+  // For an identity provider, give its issuer and your audience in place of the secret.
   jwt: { secret: process.env.JWT_SECRET, algorithms: ['HS256'] },
+
+  // Answers 401 where signing in could help, and 403 otherwise.
+  challengeAnonymous: true,
+
+  // Subgraphs read the caller from this header. A client's own copy is removed.
+  forward: { 'x-user-id': 'sub' },
 });
 `;
