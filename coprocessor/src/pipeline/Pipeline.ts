@@ -30,6 +30,8 @@ export interface Observer {
   /** A request was failed for a reason other than a rule's denial. */
   refused(stage: string, cause: unknown): void;
   warned(warning: Warning): void;
+  /** The pre-exec rules have run, whatever they said. `inputs` are the client's variables. */
+  decided?(plan: Plan, decision: Decision, inputs: JsonObject): void;
   /** The observer for one call that is part of a trace. */
   inTrace?(trace: Trace): Observer;
 }
@@ -85,9 +87,11 @@ export class Pipeline<Settings extends PipelineSettings = PipelineSettings> {
     budget: Budget,
   ): MaybePromise<Decision> {
     const decide = (): MaybePromise<Decision> =>
-      andThen(decideRequest(plan, inputs, this.hostFor(caller, budget)), (decision) =>
-        decision.rejection ? this.deny(plan, caller, decision.rejection, 'request') : decision,
-      );
+      andThen(decideRequest(plan, inputs, this.hostFor(caller, budget)), (decision) => {
+        this.observer.decided?.(plan, decision, inputs);
+        const { rejection } = decision;
+        return rejection ? this.deny(plan, caller, rejection, 'request') : decision;
+      });
     return this.tolerate(stage, decide, () => undecided(plan, inputs));
   }
 
