@@ -56,7 +56,7 @@ export async function loadProject(options: ProjectOptions): Promise<Project> {
 }
 
 /** The keys that an entry names and needs, but that have no value. It has not been checked yet. */
-function unsetKeys(entry: JwtConfig, isInList: boolean): string[] {
+export function unsetKeys(entry: JwtConfig, isInList: boolean): string[] {
   if (!isObject(entry)) return [];
   const named = KEY_SOURCES.filter((key) => key in entry);
   const unset: string[] = named.some((key) => entry[key]) ? [] : named.slice(0, 1);

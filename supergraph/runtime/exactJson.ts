@@ -20,14 +20,16 @@ export function parseJson(text: string): unknown {
   );
 }
 
-export function stringifyJson(value: unknown): string {
+export function stringifyJson(value: unknown, indent?: number): string {
   try {
-    return JSON.stringify(value);
+    return JSON.stringify(value, null, indent);
   } catch {
     // It holds a bigint. Anything else that is wrong with it throws again below.
     const prefix = randomUUID();
-    return JSON.stringify(value, (_key, item: unknown) =>
-      typeof item === 'bigint' ? `${prefix}${item}` : item,
+    return JSON.stringify(
+      value,
+      (_key, item: unknown) => (typeof item === 'bigint' ? `${prefix}${item}` : item),
+      indent,
     ).replace(new RegExp(`"${prefix}(-?\\d+)"`, 'g'), '$1');
   }
 }

@@ -93,7 +93,7 @@ function checkConfig(
 }
 
 /** A config's error has a `key: message` line for each wrong key, or is one sentence. */
-function configProblems(text: string): Unplaced[] {
+export function configProblems(text: string): Unplaced[] {
   const listed = [...text.matchAll(/^ {2}(\S+): (.*)$/gm)].map((match) => match.slice(1));
   const key = text.startsWith('jwt') ? 'jwt' : 'persistedQueries.manifest';
   return (listed.length > 0 ? listed : [[key, text]]).map(([coordinate = '', message = '']) => ({
