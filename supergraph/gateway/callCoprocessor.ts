@@ -29,7 +29,9 @@ export async function callCoprocessor(
   exchange: Exchange,
   fields: JsonObject,
 ): Promise<Reply> {
+  const { post = postJson } = coprocessor;
   const url = settings.url ?? coprocessor.url;
+  const where = coprocessor.post ? '' : ` at ${url}`;
   const isRequest = stage !== 'SupergraphResponse';
   const payload = {
     version: 1,
@@ -41,7 +43,7 @@ export async function callCoprocessor(
     ...fields,
   };
   try {
-    const { ok, status, body } = await postJson(url, payload, { timeoutMs: coprocessor.timeout });
+    const { ok, status, body } = await post(url, payload, { timeoutMs: coprocessor.timeout });
     if (!ok) throw new Error(`it answered HTTP ${status}`);
     const { data: reply, error } = replyShape.safeParse(body);
     if (!reply) throw new Error(`its reply is malformed: ${z.prettifyError(error)}`);
@@ -49,7 +51,7 @@ export async function callCoprocessor(
     if (isRequest && !reply.control) throw new Error('its reply has no `control`');
     return reply;
   } catch (error) {
-    throw new Error(`The coprocessor at ${url} failed at ${stage}: ${messageOf(error)}`, {
+    throw new Error(`The coprocessor${where} failed at ${stage}: ${messageOf(error)}`, {
       cause: error,
     });
   }

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { isPostableUrl } from '../runtime/postJson';
+import { isPostableUrl, type postJson } from '../runtime/postJson';
 import { conditionShape } from './condition';
 import { duration, flag, section } from './settings';
 
@@ -36,7 +36,10 @@ export const coprocessorShape = section({
     .default({}),
 });
 
-export type CoprocessorSettings = z.infer<typeof coprocessorShape>;
+export type CoprocessorSettings = z.infer<typeof coprocessorShape> & {
+  /** Carries the calls in place of HTTP. No router.yaml can set it. */
+  readonly post?: typeof postJson;
+};
 
 export type StageSettings = Partial<{
   [Key in keyof typeof common]: z.infer<(typeof common)[Key]>;

@@ -10,7 +10,11 @@ import { Answer } from './Exchange';
 import { Pipeline } from './Pipeline';
 import type { RouterConfig } from './readRouterConfig';
 
-export function createApp(config: RouterConfig, engines: Followed<Engine>, log: Logger): Express {
+export function createApp(
+  config: RouterConfig,
+  engines: Pick<Followed<Engine>, 'current'>,
+  log: Logger,
+): Express {
   const pipeline = new Pipeline(config);
   const { path } = config.supergraph;
   const app = express().disable('x-powered-by').disable('etag');

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { parseYaml, type Env } from '../files/parseYaml';
 import { isObject } from '../runtime/GraphQLResponse';
-import { coprocessorShape } from './coprocessorSettings';
+import { coprocessorShape, type CoprocessorSettings } from './coprocessorSettings';
 import { count, flag, IGNORED, section, switchedOff } from './settings';
 import { headerRulesShape } from './subgraphHeaders';
 
@@ -59,7 +59,8 @@ const routerShape = section({
   demand_control: switchedOff('demand control'),
 });
 
-export type RouterConfig = z.infer<typeof routerShape> & {
+export type RouterConfig = Omit<z.infer<typeof routerShape>, 'coprocessor'> & {
+  coprocessor?: CoprocessorSettings | undefined;
   /** The settings that were present and have no effect here. */
   ignored: string[];
 };

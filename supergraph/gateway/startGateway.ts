@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createServer, type Server } from 'node:http';
 import { isIPv6, type AddressInfo } from 'node:net';
-import { pino, type LevelWithSilent } from 'pino';
+import { pino, type DestinationStream, type LevelWithSilent } from 'pino';
 import type { Env } from '../files/parseYaml';
 import { readText } from '../files/readText';
 import { messageOf } from '../messageOf';
@@ -12,7 +12,7 @@ import { createEngine } from './createEngine';
 import { readRouterConfig } from './readRouterConfig';
 
 /** A GET carries its operation in the request line, where the router takes about 400 kB. */
-const MAX_HEADER_BYTES = 512 * 1024;
+export const MAX_HEADER_BYTES = 512 * 1024;
 const DRAIN_MS = 8000;
 
 export interface GatewayOptions {
@@ -26,6 +26,8 @@ export interface GatewayOptions {
   /** What `${env.NAME}` reads. Default: `process.env`. */
   env?: Env;
   logLevel?: LevelWithSilent;
+  /** Where log lines go. Default: standard output. */
+  logDestination?: DestinationStream;
 }
 
 export interface RunningGateway {
@@ -39,7 +41,10 @@ export interface RunningGateway {
 export async function startGateway(options: GatewayOptions): Promise<RunningGateway> {
   assertInstalled('@apollo/gateway', '@apollo/server');
   const { env = process.env, logLevel = 'info' } = options;
-  const log = pino({ level: logLevel, base: null, formatters: { level: (level) => ({ level }) } });
+  const log = pino(
+    { level: logLevel, base: null, formatters: { level: (level) => ({ level }) } },
+    options.logDestination,
+  );
 
   const config =
     typeof options.config === 'string'
@@ -83,7 +88,7 @@ export async function startGateway(options: GatewayOptions): Promise<RunningGate
   };
 }
 
-async function listen(server: Server, host: string, port: number): Promise<void> {
+export async function listen(server: Server, host: string, port: number): Promise<void> {
   try {
     await once(server.listen(port, host), 'listening');
   } catch (error) {
