@@ -48,6 +48,9 @@ test('npm start prints requests that do what they say, and stops on Ctrl-C', asy
     );
   }
 
+  await printed('denied: Mutation.renamePost by OwnsPost for "admin" -> request rejected\n');
+  expect(await printed('denied: Post by IsPublishedOrOwn')).not.toContain('"msg"');
+
   process.kill(-child.pid!, 'SIGINT');
   expect((await exited).stderr).toBe('');
   await expectClosed(ports);

@@ -3,6 +3,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { parse, print } from 'graphql';
+import { formatLog, logTo, parseLog } from '../../cli/dev/formatLog';
 import { composeSupergraph, loadSubgraphs } from '../compose';
 import { writeAtomically } from '../files/writeAtomically';
 import { startGateway } from '../gateway';
@@ -50,12 +51,13 @@ async function start(): Promise<void> {
     port,
     env,
     logLevel: 'warn',
+    logDestination: logTo((record) => console.log(formatLog(record))),
   });
   closers.push(() => gateway.close());
 
   running = true;
   console.log(`\nThe example is running at ${gateway.url}\n\n${sampleRequests(gateway.url)}`);
-  console.log('Denials are logged below. Press Ctrl-C to stop.');
+  console.log('Denials are shown below. Press Ctrl-C to stop.');
 }
 
 /** Picks up edits to the subgraphs' schemas, and leaves the file alone when there are none. */
@@ -79,8 +81,11 @@ function startCoprocessor(port: number, env: NodeJS.ProcessEnv): Promise<void> {
 
   return new Promise((resolve) => {
     createInterface({ input: child.stdout }).on('line', (line) => {
-      if (line.includes('"msg":"listening"')) resolve();
-      else console.log(line);
+      const record = parseLog(line);
+      if (record.msg === 'listening') resolve();
+      else if (record.msg !== 'policy loaded' && record.msg !== 'draining') {
+        console.log(formatLog(record));
+      }
     });
   });
 }
