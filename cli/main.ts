@@ -4,6 +4,7 @@ import { messageOf } from '../coprocessor/src/support/messageOf';
 import { auditCommand } from './commands/audit';
 import { checkCommand } from './commands/check';
 import { composeCommand } from './commands/compose';
+import { devCommand } from './commands/dev';
 import { diffCommand } from './commands/diff';
 import { explainCommand } from './commands/explain';
 import { gatewayCommand } from './commands/gateway';
@@ -15,6 +16,7 @@ const program = new Command('supergraph-authz')
   .showHelpAfterError('(add --help for usage)');
 
 program.addCommand(initCommand());
+program.addCommand(devCommand());
 program.addCommand(composeCommand());
 program.addCommand(checkCommand());
 program.addCommand(serveCommand());

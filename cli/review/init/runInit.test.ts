@@ -25,6 +25,7 @@ test.each([
   expect(status).toBe(0);
   expect(stdout).toContain(advice);
   expect(stdout).toContain(COPROCESSOR_BLOCK);
+  expect(stdout).toMatch(/Next:\n(.+\n)+.*npx supergraph-authz dev /);
   expect(existsSync(join(folder, 'authz.config.ts'))).toBe(false);
   for (const [name, text] of Object.entries(files)) {
     expect(readFileSync(join(folder, name), 'utf8')).toBe(text);

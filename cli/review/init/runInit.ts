@@ -36,15 +36,20 @@ const STARTERS: Record<RouterName, Starter> = {
     text: HIVE_STARTER,
     block: HIVE_COPROCESSOR_BLOCK,
     headers: HIVE_HEADERS_BLOCK,
-    lastSteps: ['5. hive_router (it serves /graphql, at port 4000 by default)'],
+    lastSteps: ['4. hive_router (it serves /graphql, at port 4000 by default)'],
   },
 };
 
 const NEXT_STEPS = [
   '1. Put @authz(rules: [...]) in a subgraph, and list your subgraphs in supergraph.yaml.',
-  '2. npx supergraph-authz compose --output supergraph.graphql',
-  '3. npx supergraph-authz check',
-  '4. npx supergraph-authz serve (the starter config needs JWT_SECRET set)',
+  '2. Start the subgraphs.',
+  '3. npx supergraph-authz dev (it reloads on each edit, and has a page to try callers on)',
+];
+
+const DEPLOY_STEPS = [
+  '1. npx supergraph-authz compose --output supergraph.graphql',
+  '2. npx supergraph-authz check',
+  '3. npx supergraph-authz serve (the starter config needs JWT_SECRET set)',
 ];
 
 /** Writes the starter files into the working directory. A file that is there stays as it is. */
@@ -83,7 +88,8 @@ export function runInit({ router }: InitOptions): Report {
     ...(keptRouter && forwards
       ? ['Add this too, or its rule to the headers that are there:', '', ...headers.split('\n')]
       : []),
-    ...section('Next:', [...NEXT_STEPS, ...lastSteps]).slice(0, -1),
+    ...section('Next:', NEXT_STEPS),
+    ...section('To run behind a router:', [...DEPLOY_STEPS, ...lastSteps]).slice(0, -1),
   ];
   return { json: { written, kept, coprocessorBlock: block }, lines, failed: false };
 }

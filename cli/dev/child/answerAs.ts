@@ -1,0 +1,37 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { handleStage } from '../../../coprocessor/src/hosts/handleStage';
+import type { Observer } from '../../../coprocessor/src/pipeline/Pipeline';
+import { StagePipeline } from '../../../coprocessor/src/pipeline/StagePipeline';
+import type { Service } from '../../../coprocessor/src/server/Service';
+import { listChecks } from '../../review/explain/listChecks';
+import type { LogRecord } from '../formatLog';
+import type { MadeUpCaller, StageReply, Trace } from '../messages';
+import { tallyRules } from './tallyRules';
+
+const current = new AsyncLocalStorage<Trace>();
+
+/**
+ * Answers a stage call as if the caller had proved its claims. Only verification is replaced, and
+ * only for this call: `context`, `forward` and the rules are the config's.
+ */
+export async function answerAs(
+  { parts, env }: Service,
+  { claims }: MadeUpCaller,
+  payload: string,
+): Promise<StageReply> {
+  const trace: Trace = { checks: [], runs: [], records: [] };
+  const observer = Object.assign(Object.create(parts.observer) as Observer, {
+    inTrace: undefined,
+    decided: (...decided) => void trace.checks.push(...listChecks(...decided)),
+  } satisfies Partial<Observer>);
+  const pipeline = new StagePipeline({ ...parts, observer, identify: () => claims });
+  const { status, json } = await current.run(trace, () =>
+    tallyRules(trace.runs, () => handleStage({ ...env, pipeline }, payload)),
+  );
+  return { status, json, trace };
+}
+
+/** Keeps a log record for the page, if it arose in a call for a made-up caller. */
+export function noteRecord(record: LogRecord): void {
+  current.getStore()?.records.push(record);
+}
