@@ -301,7 +301,7 @@ const executablePath = process.env
       await submit('ann');
       expect(await shown('result')).toMatch(/^(?!.*bob).*ann@example.com/s);
       expect(await tab.locator('article.denied').innerText()).toMatch(
-        /User at users\s+On the response: 1 value by IsSelf.*@authz on User/s,
+        /User at users\s+On the response, IsSelf denied 1 value.*@authz on User/s,
       );
       expect(await tab.locator('article.allowed').innerText()).toMatch(/User.email.*IsAdmin/s);
       expect(await tab.locator('tr').allInnerTexts()).toEqual([

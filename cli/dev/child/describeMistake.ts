@@ -8,5 +8,7 @@ export function describeMistake(error: unknown): string {
     const { stack, message } = Object(each) as Error;
     return locateError(`${message}\n${stack}`) ?? [];
   });
-  return place === undefined ? messageOf(error) : `${place}: ${messageOf(cause ?? error)}`;
+  if (place === undefined) return messageOf(error);
+  // The parser ends its message with the place.
+  return `${place}: ${messageOf(cause ?? error).replace(/ *\n .+:\d+:\d+$/, '')}`;
 }

@@ -56,7 +56,7 @@ async function hint(query) {
   const typed = query.getLine(to.line).slice(0, to.ch).split(/\W/).at(-1);
   const list = options
     .filter(({ text }) => text !== typed)
-    .map(({ text, detail }) => ({ text, displayText: text + '  ' + detail }));
+    .map(({ text, detail }) => ({ text, displayText: detail ? text + ': ' + detail : text }));
   return { list, from: { line: to.line, ch: to.ch - typed.length }, to };
 }
 const suggest = () => editors.query.showHint({ hint, completeSingle: false });

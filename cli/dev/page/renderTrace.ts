@@ -1,3 +1,4 @@
+import { DEFAULT_ERROR } from '../../../coprocessor/src/rules/Rule';
 import { markup, type Markup } from '../../review/audit/markup';
 import type { ExplainedCheck } from '../../review/explain/listChecks';
 import { describeOrigin } from '../../review/guards';
@@ -45,15 +46,15 @@ function verdictOf(
   );
   if (denials.length > 0) {
     const parts = denials.map(
-      (each) => `${count(Number(each.count), 'value')} by ${String(each.rule)}`,
+      (each) => `${String(each.rule)} denied ${count(Number(each.count), 'value')}`,
     );
-    return { label: 'denied', why: `On the response: ${parts.join(', ')}.` };
+    return { label: 'denied', why: `On the response, ${parts.join(' and ')}.` };
   }
   const hasEnded = records.some(
     ({ msg, action }) => action === 'reject' || msg === 'refused' || msg === 'failed',
   );
   return hasEnded
-    ? { label: 'undecided', why: `The request ended before ${detail} was settled.` }
+    ? { label: 'undecided', why: `Checking stopped before ${detail} was settled.` }
     : { label: 'allowed', why: `On the response, ${detail} denied no value.` };
 }
 
@@ -75,10 +76,11 @@ function renderRun({
   message,
   count: times,
 }: RuleTally): Markup {
-  const reads = selectionSet && markup`reads <code>${selectionSet}</code>`;
+  const reads = selectionSet ? markup`reads <code>${selectionSet}</code>` : `${phase}-exec`;
+  const said = message !== DEFAULT_ERROR.message && message;
   return markup`<tr class="${result === 'passed' ? 'allowed' : 'denied'}">
     <td><code>${rule}</code></td>
     <td class="result">${result}${times > 1 && ` ×${times}`}</td>
-    <td class="dim">${message ?? reads ?? `${phase}-exec`}</td>
+    <td class="dim">${said || reads}</td>
   </tr>`;
 }
