@@ -31,6 +31,7 @@ export async function serveJson(
     const call = { body: JSON.parse(raw), raw, request, response };
     received.push(call);
     const reply = await answer(call);
+    if (response.writableEnded) return;
     response.setHeader('content-type', 'application/json');
     response.end(typeof reply === 'string' ? reply : JSON.stringify(reply));
   });

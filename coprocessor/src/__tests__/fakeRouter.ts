@@ -31,6 +31,8 @@ export interface Exchange {
   chunks?: any[];
   /** What the router executed, if it got that far. */
   executed?: { query: string; variables: any };
+  /** What came of that, before the response stage. */
+  result?: Awaited<ReturnType<Executor>>;
   calls: Array<{ payload: any; reply: any }>;
 }
 
@@ -53,7 +55,10 @@ export function textStages(config: AuthzConfig): TextStages {
 
 /** Calls the stages as JSON text, with no socket. */
 export function inMemory(config: AuthzConfig): StageCaller {
-  const stages = textStages(config);
+  return callerOf(textStages(config));
+}
+
+export function callerOf(stages: TextStages): StageCaller {
   return async (payload) => {
     const { status, json } = await stages(JSON.stringify(payload));
     if (status !== 200) throw new Error(`Status ${status}: ${json}`);
@@ -157,7 +162,7 @@ export function apolloStages(
       chunks.push(reply.body ?? chunk);
       if (!chunks.at(-1).hasNext) break;
     }
-    return { status, body: foldChunks(chunks), chunks, executed, calls };
+    return { status, body: foldChunks(chunks), chunks, executed, result, calls };
   };
 }
 

@@ -20,6 +20,8 @@ export interface Delivery {
   readonly asJson?: boolean;
   /** The list indexes in the paths of its errors may be wrong. */
   readonly misplacesErrors?: boolean;
+  /** Beneath the items of a list of lists, what another subgraph holds is null, with no error. */
+  readonly losesNestedLists?: boolean;
 }
 
 /** What an `Error` with its stack trace costs, in steps of the budget. */

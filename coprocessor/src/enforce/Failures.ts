@@ -95,6 +95,7 @@ export class Failures {
 
   /** Whether the null at `path` may stand for something that could not be fetched. */
   explain(path: Path): boolean {
+    if (this.scene.delivery.losesNestedLists && this.isBeneathNestedList(path)) return true;
     if (this.all.length === 0) return false;
     if (!this.failedPaths) {
       this.failedPaths = new PathTree();
@@ -144,6 +145,17 @@ export class Failures {
     });
     if (after === before) return extensions;
     return after.length > 0 ? Object.fromEntries(after) : undefined;
+  }
+
+  /** Not in an item's own fields, as `grid.0.0.id` is, but deeper, as `grid.0.0.owner.id` is. */
+  private isBeneathNestedList(path: Path): boolean {
+    let names = 0;
+    for (let at: Path | undefined = path; at; at = at.prev) {
+      this.scene.budget.spend(1);
+      if (!isIndex(at.key)) names++;
+      else if (names > 1 && isIndex(at.prev?.key)) return true;
+    }
+    return false;
   }
 
   private scrub(error: unknown, denials: Denials, isReport: boolean): unknown {

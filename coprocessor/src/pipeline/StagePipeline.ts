@@ -2,7 +2,7 @@ import { OperationTypeNode } from 'graphql';
 import type { AuthzConfig, Limits } from '../config';
 import { coerceVariables } from '../enforce/coerceVariables';
 import { undecided, type Decision, type Pending } from '../enforce/decideRequest';
-import type { ExecutionResponse } from '../enforce/ExecutionResponse';
+import type { Delivery, ExecutionResponse } from '../enforce/ExecutionResponse';
 import { badCredential } from '../identity/badCredential';
 import type { ForwardedValue, Forwarder } from '../identity/Forwarder';
 import { pickHeaders } from '../identity/headers';
@@ -259,6 +259,7 @@ export class StagePipeline extends Pipeline<Settings> {
     loaded: LoadedPolicy,
     response: ExecutionResponse,
     marked: boolean,
+    { losesNestedLists }: Delivery = {},
   ): MaybePromise<ExecutionResponse> {
     const caller = this.resume(state, loaded);
     const { plan, rewritten } = this.rewrite(loaded, state.query, state.operationName);
@@ -270,7 +271,7 @@ export class StagePipeline extends Pipeline<Settings> {
       const variables = coerceVariables(plan, plan.responseVariables, inputs);
       return { verdicts: decodeVerdicts(plan, state), variables, spent: state.spent };
     };
-    const delivery = { asJson: true, revive: marked ? revive : undefined };
+    const delivery = { asJson: true, revive: marked ? revive : undefined, losesNestedLists };
     const finished = andThen(
       this.tolerate(stage, readPending, () => undecided(plan, inputs)),
       (pending) => this.finish(stage, plan, caller, pending, response, delivery),

@@ -1,4 +1,5 @@
 import type { EngineConfig } from '../../config';
+import type { Exchange } from '../fakeRouter';
 
 export interface Graph {
   typeDefs: string;
@@ -6,6 +7,8 @@ export interface Graph {
   subgraphs?: Record<string, string>;
   /** By subgraph: what it knows of the entity with this representation. */
   entities?: Record<string, (representation: any) => object | null>;
+  /** The subgraphs that answer with a 503 at the moment. */
+  down?: string[];
   /** The fields of the root types. Below them, default resolvers read the objects. */
   root: Record<string, unknown>;
   /** Left out for a server with no authorization at all. */
@@ -24,6 +27,8 @@ export interface Request {
 export interface Host {
   /** `user` becomes `context.user`. A host with no HTTP gives no status. */
   send(request: Request, user?: object): Promise<{ status?: number; body: any }>;
+  /** For a real router: all that happened in the last request. */
+  last?: Exchange;
   close(): Promise<unknown> | void;
 }
 
@@ -39,6 +44,8 @@ export interface HostFactory {
   /** Rejects if the host refuses to start. */
   (graph: Graph): Promise<Host>;
   gaps?: Gaps;
+  /** Whether it runs `@defer`. */
+  defers?: boolean;
 }
 
 export const withGaps = (gaps: Gaps, create: HostFactory) => Object.assign(create, { gaps });

@@ -50,13 +50,14 @@ export async function federate(graph: Graph): Promise<string> {
     if (entities) {
       entities.resolve = (_, { representations }) =>
         representations.map(async (given: any) => {
-          const found = graph.entities![name](given);
+          const found = graph.entities?.[name] ? graph.entities[name](given) : given;
           return found && { ...given, ...found };
         });
     }
-    const { url } = await serveJson(({ body }) =>
-      graphql({ schema, source: body.query, variableValues: body.variables }),
-    );
+    const { url } = await serveJson(({ body, response }) => {
+      if (graph.down?.includes(name)) return ((response.statusCode = 503), 'Down for repairs');
+      return graphql({ schema, source: body.query, variableValues: body.variables });
+    });
     return { name, url, typeDefs };
   });
   const { errors, supergraphSdl } = composeServices(await Promise.all(services));

@@ -30,6 +30,7 @@ export function useGraph(
     return host.send(typeof request === 'string' ? { query: request } : request, user);
   };
   return {
+    graph,
     fetched: graph.fetched,
     logs: graph.logs,
     raw,

@@ -27,6 +27,15 @@ export type Bound = 'exact' | 'same data' | 'no more data';
 
 export class Disagreement extends Error {}
 
+/** Adds all that led to a disagreement to its message. */
+export function report(error: Error, facts: object): Error {
+  const lines = Object.entries(facts).map(
+    ([name, fact]) => `${name}: ${typeof fact === 'string' ? fact : JSON.stringify(fact)}`,
+  );
+  error.message = [error.message, ...lines].join('\n\n');
+  return error;
+}
+
 function check(holds: unknown, complaint: string): void {
   if (!holds) throw new Disagreement(complaint);
 }

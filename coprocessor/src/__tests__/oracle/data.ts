@@ -23,6 +23,14 @@ export const rootEntity = (__typename: string, { seed }: DataSpec): Entity => ({
   id: `${__typename}${seed}`,
 });
 
+/** The fields that a router fetches for itself name their object. */
+const entityMark = (field: string, { __typename, id }: Entity) => `«${field}_${__typename}_${id}»`;
+
+export function readEntityMark(mark: string): { field: string; entity: Entity } | undefined {
+  const [, field, __typename, id] = /^«([kw])_(\w+)_(\w+)»$/.exec(mark) ?? [];
+  return field ? { field, entity: { __typename, id } } : undefined;
+}
+
 /** What a field holds: a function of the object, the field's real name and its arguments. */
 export function load(
   schema: GraphQLSchema,
@@ -34,6 +42,7 @@ export function load(
   const make = (type: GraphQLOutputType, place: string): unknown => {
     const id = hash(place).toString(36);
     const roll = hash(`${id}?`) % 100;
+    if (field === 'k') return entityMark(field, parent);
     if (roll < (isNonNullType(type) ? data.nonNullFailures : data.failures)) {
       return new GraphQLError(`Failed «m${id}»`, {
         extensions: { code: 'BROKEN', detail: `«x${id}»` },
@@ -47,7 +56,7 @@ export function load(
       const length = [0, 1, 2, 2, 3][choice % 5];
       return Array.from({ length }, (_, index) => make(inner.ofType, `${id}[${index}]`));
     }
-    if (isLeafType(inner)) return `«${field}_${id}»`;
+    if (isLeafType(inner)) return field === 'w' ? entityMark(field, parent) : `«${field}_${id}»`;
     const types = isAbstractType(inner) ? schema.getPossibleTypes(inner) : [inner];
     return { __typename: types[choice % types.length].name, id };
   };

@@ -16,7 +16,11 @@ export interface Router {
 export const ROUTER_ENV = { PATH: process.env.PATH, APOLLO_TELEMETRY_DISABLED: '1' };
 
 /** The real Hive Router on loopback. `config` is merged into its top-level settings. */
-export function startHive(supergraphSdl: string, config: object = {}): Promise<Router> {
+export function startHive(
+  supergraphSdl: string,
+  config: object = {},
+  env: object = {},
+): Promise<Router> {
   return startRouter('hive_router', supergraphSdl, (folder, port) => ({
     config: {
       log: { level: 'error' },
@@ -26,7 +30,7 @@ export function startHive(supergraphSdl: string, config: object = {}): Promise<R
       http: { host: '127.0.0.1', port, workers: 1 },
     },
     args: [],
-    env: { ROUTER_CONFIG_FILE_PATH: join(folder, 'router.yaml') },
+    env: { ...env, ROUTER_CONFIG_FILE_PATH: join(folder, 'router.yaml') },
     path: '/graphql',
     ready: '/readiness',
   }));

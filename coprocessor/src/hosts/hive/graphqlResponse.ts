@@ -6,6 +6,8 @@ import { Refusal } from '../../support/Refusal';
 import type { HostEnv, Payload } from '../HostEnv';
 import { addStage, ContextKey, contextOf, CONTINUE, missingField, type Reply } from './protocol';
 
+const DELIVERY = { losesNestedLists: true };
+
 /** Runs on every HTTP response, also on our own rejections and on the router's own errors. */
 export function graphqlResponse(env: HostEnv, payload: Payload): MaybePromise<Reply> {
   const { pipeline, responseAlarm, analysisAlarm } = env;
@@ -29,7 +31,7 @@ export function graphqlResponse(env: HostEnv, payload: Payload): MaybePromise<Re
     throw new Refusal('AUTHZ_RESPONSE_UNREADABLE', message);
   }
   const loaded = pipeline.policies.select(state.schema);
-  return andThen(pipeline.finishText(stage, state, loaded, value, marked), (checked) =>
+  return andThen(pipeline.finishText(stage, state, loaded, value, marked, DELIVERY), (checked) =>
     checked === value ? CONTINUE : { control: 'continue', body: stringifyJson(checked) },
   );
 }

@@ -40,6 +40,7 @@ export class DocumentWriter {
     private readonly choices: Choices,
     private readonly schema: GraphQLSchema,
     private budget: number,
+    private readonly deferShare: number,
   ) {
     this.inputs = new Inputs(choices);
     this.isUntidy = choices.chance(35);
@@ -102,7 +103,9 @@ export class DocumentWriter {
   private fragment(parent: GraphQLCompositeType, depth: number): string {
     const { choices, fragments } = this;
     const fits = (type: GraphQLCompositeType) => doTypesOverlap(this.schema, parent, type);
-    const defer = choices.chance(8) ? ` @defer${choices.chance(50) ? this.condition() : ''}` : '';
+    const defer = choices.chance(this.deferShare)
+      ? ` @defer${choices.chance(50) ? this.condition() : ''}`
+      : '';
     const directives = this.directives() + defer;
     const reusable = fragments.filter(({ type }) => fits(type));
     if (reusable.length > 0 && choices.chance(this.reusesFragments ? 70 : 30)) {

@@ -28,8 +28,11 @@ const LEAF_WRAPPINGS = ['T', 'T', 'T', 'T!', 'T!', '[T]', '[T!]'];
 const WRAPPINGS = ['T', 'T', 'T', 'T!', '[T]', '[T]', '[T!]', '[T!]!', '[T]!', '[[T]]', '[[T!]!]'];
 const ARGUMENTS = [{}, {}, {}, { x: 'String' }, { x: 'String = "x"', in: 'In' }, { in: '[In]' }];
 
-/** Types share a few field names, so that selections on different types often meet. */
-export function generateTypes(choices: Choices): TypesModel {
+/**
+ * Types share a few field names, so that selections on different types often meet. For a federated
+ * graph, objects also get a key `k`, and a field `v` that requires `w`.
+ */
+export function generateTypes(choices: Choices, isFederated = false): TypesModel {
   const objects = ['A', 'B', 'C'].slice(0, choices.int(2, 3));
   const inherited = choices.chance(40) ? ['I'] : [];
   const interfacesOf: Record<string, string[]> = { I: [], J: inherited };
@@ -50,7 +53,9 @@ export function generateTypes(choices: Choices): TypesModel {
     args: choices.pick(ARGUMENTS) as FieldModel['args'],
   });
   const composite = () =>
-    choices.chance(4) ? 'Query' : choices.pick([...objects, 'I', 'I', 'I', 'J', 'U']);
+    choices.chance(4) && !isFederated
+      ? 'Query'
+      : choices.pick([...objects, 'I', 'I', 'I', 'J', 'U']);
   const leaves = ['s', 't', 'u'].map((name) => field(name, 'String'));
   const links = ['p', 'q', 'r'].map((name) => field(name, composite()));
 
@@ -80,6 +85,13 @@ export function generateTypes(choices: Choices): TypesModel {
   for (const name of ['Query', 'Mutation']) {
     const fields = [choices.pick(leaves), ...choices.several(links, 60), field('e', composite())];
     types.push({ kind: 'type', name, interfaces: [], fields });
+  }
+  for (const { kind, name, fields } of isFederated ? types.slice(0, -2) : []) {
+    const plain = (name: string, wrapping = 'T') => ({ name, wrapping, named: 'String', args: {} });
+    fields.push(
+      plain('k', 'T!'),
+      ...(kind === 'type' && name !== 'B' ? [plain('w'), plain('v')] : []),
+    );
   }
   return { types, members };
 }

@@ -7,13 +7,22 @@ import { generatePolicy } from './generatePolicy';
 import { generateTypes } from './generateTypes';
 import { PRELUDE, printTypes } from './printTypes';
 
+export interface Flavour {
+  isFederated?: boolean;
+  /** The percentage of fragments that are deferred. */
+  deferShare?: number;
+}
+
 /** A schema with its policy, and up to `operations` documents that are each sent three times. */
-export function scenarios(operations: number): fc.Arbitrary<Scenario> {
+export function scenarios(
+  operations: number,
+  { isFederated, deferShare = 8 }: Flavour = {},
+): fc.Arbitrary<Scenario> {
   const documents = fc.array(tape(600), { minLength: 1, maxLength: operations, size: 'max' });
   return fc
     .tuple(fc.noBias(documents), tape(900), tape(160))
     .map(([operationTapes, policyTape, typesTape]) => {
-      const model = generateTypes(new Choices(typesTape));
+      const model = generateTypes(new Choices(typesTape), isFederated);
       const schema = buildSchema(printTypes(model), { assumeValid: true });
       const policy = generatePolicy(new Choices(policyTape), model, schema);
       return {
@@ -22,19 +31,21 @@ export function scenarios(operations: number): fc.Arbitrary<Scenario> {
           nullableSdl: printTypes(model, { nullable: true }),
           policy,
         },
-        operations: operationTapes.map((numbers) => operation(new Choices(numbers), schema)),
+        operations: operationTapes.map((numbers) =>
+          operation(new Choices(numbers), schema, deferShare),
+        ),
       };
     });
 }
 
-function operation(choices: Choices, schema: GraphQLSchema): Operation {
+function operation(choices: Choices, schema: GraphQLSchema, deferShare: number): Operation {
   const senders = [0, 1, 2].map(() => ({
     caller: `user${choices.int(0, 99)}`,
     data: data(choices),
   }));
   const names = choices.pick([[undefined], [undefined], [undefined], ['One'], ['One', 'Two']]);
   const operationName = names.length > 1 || choices.chance(50) ? choices.pick(names) : undefined;
-  const writer = new DocumentWriter(choices, schema, choices.pick([3, 6, 10, 16]));
+  const writer = new DocumentWriter(choices, schema, choices.pick([3, 6, 10, 16]), deferShare);
   const query = writer.document(names);
   const requests = senders.map((sender) => ({ ...sender, variables: writer.inputs.send() }));
   return { query, operationName, requests, hasCollision: writer.hasCollision };

@@ -1,0 +1,185 @@
+import { hasClaim, postExecRule } from 'supergraph-authz';
+import type { HostFactory } from './Host';
+import { admin, alice, deniedAt, rejected, rejectedAfter, useGraph } from './useGraph';
+
+const SCHEMA = {
+  typeDefs: `
+    type User @key(fields: "email") { email: String! @authz(rules: [IsAdmin]), name: String }
+    type Post @key(fields: "id") @authz(rules: [IsShown]) { id: ID!, title: String, words: Int }
+    type Tag { label: String }
+    type Shelf { post: Post }
+    union Hit = Tag | Post | User
+    interface Item @key(fields: "id") { id: ID! }
+    type Book implements Item @key(fields: "id") { id: ID!, author: String }
+    type Query {
+      motd: String
+      users: [User]
+      posts(ids: [ID!]!): [Post]
+      search(ids: [ID!]! = []): [Hit]
+      grid: [[Shelf]]
+      items: [Item]
+    }`,
+  subgraphs: {
+    stats: `
+      type User @key(fields: "email") { email: String!, stars: Int }
+      type Post @key(fields: "id") {
+        id: ID!
+        hidden: Boolean
+        views: Int!
+        words: Int @external
+        minutes: Int @requires(fields: "words")
+      }
+      type Item @key(fields: "id") @interfaceObject {
+        id: ID!
+        listed: Boolean
+        price: Int @authz(rules: [IsListed])
+      }`,
+  },
+  entities: {
+    stats({ __typename, id, words }: any) {
+      if (__typename === 'User') return { stars: 5 };
+      if (__typename === 'Item') return { listed: id === 'listed', price: 9 };
+      if (id === 'broken') throw new Error('No stats for the draft "Secret plan"');
+      return { hidden: id === 'hidden', views: 7, minutes: words / 100 };
+    },
+    main: ({ id }: any) => ({ __typename: 'Book', id, author: 'Ann' }),
+  },
+};
+
+const post = (id: string) => ({ __typename: 'Post', id, title: `Title of ${id}`, words: 300 });
+const user = { __typename: 'User', email: 'ann@example.com', name: 'Ann' };
+const ROOT = {
+  motd: 'hello',
+  users: [user],
+  posts: ({ ids }: any) => ids.map(post),
+  search: ({ ids }: any) => [{ __typename: 'Tag', label: 'tag' }, ...ids.map(post), user],
+  grid: [[{ post: post('hidden') }]],
+  items: ['listed', 'unlisted'].map((id) => ({ __typename: 'Book', id, author: 'Ann' })),
+};
+
+const rules = {
+  IsAdmin: hasClaim('role', 'admin'),
+  // It passes on a null, as a hurried author's rule would.
+  IsShown: postExecRule({ selectionSet: '{ hidden }' })((_, __, post) => !post.hidden),
+  IsListed: postExecRule({ selectionSet: '{ id listed }' })((_, __, ___, item) => item.listed),
+};
+
+/** The router fetches `email` for itself, as the key by which it gets `stars`. */
+const SKIPPED_KEYS = [
+  'query($v: Boolean = false) { users { email @include(if: $v) stars } ... @defer { motd } }',
+  'query($v: Boolean = true) { users { email @skip(if: $v) stars } ... @defer { motd } }',
+  'query($v: Boolean = false) { users { ... @include(if: $v) { email } stars } ... @defer { motd } }',
+  'query($v: Boolean = false) { users { ... @defer @include(if: $v) { email } stars } }',
+  'query($v: Boolean = false) { ... @defer { users { email @include(if: $v) stars } } }',
+  '{ users { ... @defer @skip(if: true) { email } stars } }',
+  '{ search { ... on Tag @defer { email: label } ... on User { stars } } }',
+];
+
+/** What only a query planner and several subgraphs bring about. */
+export function federation(createHost: HostFactory) {
+  describe.each(['reject', 'mask', 'filter'] as const)('several subgraphs, with %s', (onDeny) => {
+    const { ask, raw, graph } = useGraph(createHost, SCHEMA, ROOT, { rules, onDeny });
+    const textOf = async (query: string) => JSON.stringify(await raw(query, alice));
+    afterEach(() => (graph.down = undefined));
+
+    it('gives an allowed caller what another subgraph holds or computes', async () => {
+      expect(
+        await ask('{ posts(ids: ["open"]) { title minutes } users { email stars } }', admin),
+      ).toEqual({
+        data: {
+          posts: [{ title: 'Title of open', minutes: 3 }],
+          users: [{ email: 'ann@example.com', stars: 5 }],
+        },
+      });
+    });
+
+    it("decides on another subgraph's field", async () => {
+      const open = { title: 'Title of open' };
+      const errors = [deniedAt(['posts', 0])];
+      expect(await ask('{ posts(ids: ["hidden", "open"]) { title } }', alice)).toEqual(
+        {
+          reject: rejectedAfter(),
+          mask: { data: { posts: [null, open] }, errors },
+          filter: { data: { posts: [open] } },
+        }[onDeny],
+      );
+    });
+
+    it('joins on a key that the caller may not see', async () => {
+      expect(await ask('{ users { stars } }', alice)).toEqual({ data: { users: [{ stars: 5 }] } });
+      expect(await ask('{ users { email stars } }', alice)).toEqual(
+        onDeny === 'reject'
+          ? rejected()
+          : { data: { users: [null] }, errors: [deniedAt(['users', 0, 'email'])] },
+      );
+    });
+
+    it('keeps that key out where it is skipped', async () => {
+      const query = 'query($v: Boolean = false) { users { email @include(if: $v) stars } }';
+      expect(await ask(query, alice)).toEqual({ data: { users: [{ stars: 5 }] } });
+    });
+
+    // Planners give these a null or an error by themselves.
+    it.each(['email: stars', 'email: name stars'])(
+      'keeps that key out of { %s }',
+      async (selection) => {
+        expect(await textOf(`{ users { ${selection} } }`)).not.toContain('ann@example.com');
+      },
+    );
+
+    if (createHost.defers) {
+      it.each(SKIPPED_KEYS)('keeps that key out of %s', async (query) => {
+        const text = await textOf(query);
+        expect(text).toContain('"stars":5');
+        expect(text).not.toContain('ann@example.com');
+      });
+
+      it('checks what a deferred fragment selects', async () => {
+        const text = await textOf(
+          '{ motd ... @defer { posts(ids: ["hidden", "open"]) { title } } }',
+        );
+        expect(text).not.toContain('Title of hidden');
+        expect(text).toContain(onDeny === 'reject' ? 'FORBIDDEN' : 'Title of open');
+      });
+    }
+
+    it.each([
+      '{ posts(ids: ["open", "broken"]) { title } }',
+      '{ posts(ids: ["open", "broken"]) { title views } }',
+      '{ search(ids: ["broken"]) { ... on Post { title } } }',
+    ])('shows nothing of an entity whose fetch failed in %s', async (query) => {
+      const text = await textOf(query);
+      expect(text).not.toMatch(/Title of broken|Secret plan/);
+      expect(text).toMatch(/"(data|errors)":[{[]/);
+    });
+
+    it("denies while the input's subgraph is down, and allows when it is back", async () => {
+      const query = '{ posts(ids: ["open"]) { title } }';
+      graph.down = ['stats'];
+      expect(await textOf(query)).not.toContain('Title of');
+      expect(await ask('{ motd }', alice)).toEqual({ data: { motd: 'hello' } });
+      graph.down = undefined;
+      expect(await textOf(query)).toContain('Title of open');
+    });
+
+    it('decides beneath a list of lists', async () => {
+      const text = await textOf('{ grid { post { title } } }');
+      expect(text).toContain('FORBIDDEN');
+      expect(text).not.toContain('Title of');
+    });
+
+    it.each(['price', '__typename listed: price', 'listed @skip(if: true) price'])(
+      'decides a rule on an @interfaceObject for { %s }',
+      async (selection) => {
+        const { data, errors } = await ask(`{ items { ${selection} } }`, alice);
+        expect(errors).toEqual(
+          onDeny === 'reject'
+            ? rejectedAfter().errors
+            : [deniedAt(['items', 1, expect.any(String)])],
+        );
+        const prices = data?.items.map((item: object) => Object.values(item).at(-1));
+        expect(prices).toEqual(onDeny === 'reject' ? undefined : [9, null]);
+      },
+    );
+  });
+}

@@ -1,0 +1,84 @@
+import { buildSchema, executeSync, type DocumentNode, type ExecutionResult } from 'graphql';
+import type { Exchange } from '../../fakeRouter';
+import { Disagreement } from '../../oracle/compare';
+import { load, marksIn, readEntityMark, rootEntity } from '../../oracle/data';
+import type { Mode, Outcome } from '../../oracle/Hosts';
+import { Guards } from '../../oracle/reference/Guards';
+import { Referee } from '../../oracle/reference/Referee';
+import type { Expectation } from '../../oracle/reference/Reference';
+import { Request } from '../../oracle/reference/Request';
+import { isWithin } from '../../oracle/responses';
+import type { Operation, World } from '../../oracle/Scenario';
+
+/** What has to hold for one request, whatever fails and whatever the router gets wrong by itself. */
+export class Bounds {
+  private readonly referee: Referee;
+  /** The unguarded result, with nothing bubbling. */
+  private readonly everything: ExecutionResult;
+
+  constructor(
+    world: World,
+    document: DocumentNode,
+    operationName: string | undefined,
+    { caller, variables, data }: Operation['requests'][number],
+    private readonly expected: Expectation,
+    private readonly alone: Exchange,
+  ) {
+    const schema = buildSchema(world.sdl, { assumeValid: true });
+    const request = new Request(schema, document, operationName, variables);
+    this.referee = new Referee(schema, new Guards(schema, world.policy), request, caller, data);
+    this.everything = executeSync({
+      schema: buildSchema(world.nullableSdl, { assumeValid: true }),
+      ...{ document, operationName, variableValues: variables },
+      rootValue: rootEntity(request.rootType.name, data),
+      fieldResolver: (parent, args, _, { fieldName }) =>
+        load(schema, data, parent, fieldName, args),
+    });
+  }
+
+  /** A router may hand out what was not asked for. That is its own affair unless it is guarded. */
+  checkMarks(sent: unknown): void {
+    const { expected, alone } = this;
+    const visible = new Set(marksIn(expected.mask.lenient.result));
+    const askedFor = new Set(marksIn(this.everything));
+    const fromRouter = new Set(marksIn(alone.chunks ?? alone.body));
+    for (const mark of marksIn(sent)) {
+      if (visible.has(mark)) continue;
+      if (askedFor.has(mark) || !fromRouter.has(mark) || this.isGuarded(mark)) {
+        throw new Disagreement(`The marked value ${mark} leaked`);
+      }
+    }
+  }
+
+  checkOutcome({ status, body, emitted }: Outcome, { onDeny }: Mode): void {
+    const { expected, alone } = this;
+    if (status !== 403 && status !== alone.status) throw new Disagreement('The status differs');
+    const { reasons, fatal } = expected.upFront;
+    if ((onDeny === 'reject' ? reasons : fatal).length > 0 && emitted !== undefined) {
+      throw new Disagreement('It was not rejected up front');
+    }
+    const within = (data: unknown, bound: unknown) =>
+      isWithin(sortKeys(data ?? null), sortKeys(bound), onDeny === 'filter');
+    const { lenient } = expected[onDeny === 'filter' ? 'filter' : 'mask'];
+    if (within(alone.body.data, this.everything.data) && !within(body.data, lenient.result.data)) {
+      throw new Disagreement('There is more data than the reference has');
+    }
+  }
+
+  /** For a mark that the operation does not ask for: a key, a required field, or the error of one. */
+  private isGuarded(mark: string): boolean {
+    const own = readEntityMark(mark);
+    if (!own) return mark.includes('_');
+    const { referee } = this;
+    return (
+      [...referee.object(own.entity), ...referee.field(own.entity, own.field, {}, mark)].length > 0
+    );
+  }
+}
+
+function sortKeys(value: any): any {
+  if (Array.isArray(value)) return value.map(sortKeys);
+  if (typeof value !== 'object' || value === null) return value;
+  const keys = Object.keys(value).sort();
+  return Object.fromEntries(keys.map((key) => [key, sortKeys(value[key])]));
+}
