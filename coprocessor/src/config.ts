@@ -16,6 +16,8 @@ export interface EngineConfig<Rules extends RulesObject = RulesObject> {
   authSchema?: AuthSchema;
   /** The key that holds rules in `authSchema`. Default: `__authz`. */
   authSchemaKey?: string;
+  /** Turn rules' likely mistakes from warnings into denials and failures. See docs/rules.md. */
+  strict?: boolean;
   /** Default: `reject`. */
   onDeny?: OnDeny;
   /** Decide and log, but give the client the unguarded response. */
@@ -130,11 +132,4 @@ export interface AuthzConfig<
   logLevel?: 'trace' | 'debug' | 'info' | 'warn' | 'error' | 'fatal' | 'silent';
   /** Where log lines go. Default: standard output. */
   logDestination?: { write(line: string): unknown };
-}
-
-/** Gives a config file its types. */
-export function defineConfig<Rules extends RulesObject, Algorithm extends string = string>(
-  config: AuthzConfig<Rules, Algorithm>,
-): AuthzConfig<Rules> {
-  return config;
 }

@@ -12,6 +12,7 @@ export const ENGINE_FIELDS = {
   rules: table,
   authSchema: table.optional(),
   authSchemaKey: z.string().min(1).optional(),
+  strict: z.boolean().optional(),
   onDeny: z.enum(['reject', 'mask', 'filter']).optional(),
   dryRun: z.boolean().optional(),
   allowVoidRules: z.boolean().optional(),

@@ -1,11 +1,5 @@
-export {
-  defineConfig,
-  type AuthzConfig,
-  type Claims,
-  type JwtConfig,
-  type Limits,
-  type RequestHeaders,
-} from './config';
+export type { Claims, JwtConfig, Limits, RequestHeaders } from './config';
+export { defineConfig, type DefinedConfig as AuthzConfig } from './defineConfig';
 export {
   authZDirective,
   authZGraphQLDirective,
@@ -22,10 +16,19 @@ export type {
   IDeepCompositeRulesConfigItem,
   IExtensionsData,
   IExtensionsDirective,
+  RuleAttachment,
 } from './policy/AuthSchema';
 export { PolicyError } from './policy/PolicyError';
 export { and, not, or, postExecRule, preExecRule } from './rules/builders';
+export type { NeedsContext } from './rules/contextTypes';
+export {
+  createRules,
+  type RuleBuilders,
+  type TypedPostExecRule,
+  type TypedPreExecRule,
+} from './rules/createRules';
 export { UnauthenticatedError, UnauthorizedError } from './rules/errors';
+export type { TypedFragment } from './rules/printFragment';
 export { allow, deny, hasClaim, hasScope, isAuthenticated } from './rules/readyRules';
 export {
   AndRule,
@@ -38,3 +41,4 @@ export {
   type IRuleConfig,
   type RulesObject,
 } from './rules/Rule';
+export { ruleFactory, type RuleFactory, type RulePlace } from './rules/ruleFactory';

@@ -1,8 +1,11 @@
 import { childrenOf, fieldSitesWithin, groupByKey } from '../plan/fieldSites';
-import type { Plan, Selection } from '../plan/Plan';
+import type { Selection } from '../plan/Plan';
 import type { Budget } from '../support/Budget';
+import { copyValue } from '../support/copyValue';
 import { getOrCreate, isObject, setOwn, type JsonObject } from '../support/objects';
 import type { Revive } from './ExecutionResponse';
+import type { Mistakes } from './Mistakes';
+import { replace, Unselected, watchClientView } from './strayReads';
 
 interface ViewField {
   readonly key: string;
@@ -14,26 +17,33 @@ interface ViewField {
 const fieldsBySelections = new WeakMap<readonly Selection[], ViewField[]>();
 
 /**
- * What the client selected, under the fields' real names. Rules get it wherever no `selectionSet`
- * says what they read. The client decides what is present, but no alias can pose as a field.
+ * What one rule gets wherever no `selectionSet` says what it reads: a copy of what the client
+ * selected, under the fields' real names. The client decides what is present, but no alias can pose
+ * as a field. With `strict` an object has no fields at all.
  */
 export class ClientView {
-  private readonly isIdentity: boolean;
+  /** With `strict`, what stands for every object. */
+  readonly unselected: JsonObject | undefined;
 
   constructor(
-    plan: Plan,
+    strict: boolean,
+    private readonly mistakes: Mistakes,
     private readonly revive: Revive | undefined,
     private readonly budget: Budget,
   ) {
-    this.isIdentity = !plan.positions.hasAliases && !plan.rewrite?.addsFields && !revive;
+    this.unselected = strict ? new Unselected(mistakes) : undefined;
   }
 
   of(value: unknown, selections: readonly Selection[]): unknown {
-    if (this.isIdentity) return value;
-    if (selections.length === 0) return this.revive ? this.revive(value, this.budget) : value;
-    if (Array.isArray(value)) return value.map((item) => this.of(item, selections));
-    if (!isObject(value)) return value;
+    if (selections.length === 0) return (this.revive ?? copyValue)(value, this.budget);
+    if (Array.isArray(value)) {
+      this.budget.spend(value.length);
+      return value.map((item) => this.of(item, selections));
+    }
+    return isObject(value) ? (this.unselected ?? this.copy(value, selections)) : value;
+  }
 
+  private copy(value: JsonObject, selections: readonly Selection[]): JsonObject {
     const view: JsonObject = {};
     const fields = getOrCreate(fieldsBySelections, selections, () =>
       viewFields(selections, this.budget),
@@ -42,15 +52,17 @@ export class ClientView {
     for (const field of fields) {
       if (!Object.hasOwn(value, field.key) || Object.hasOwn(view, field.name)) continue;
       const item = value[field.key];
-      if (field.selections.length === 0 || item === null) {
+      if (typeof item !== 'object' || item === null) {
         setOwn(view, field.name, this.of(item, field.selections));
         continue;
       }
       // Most rules never look at their parent's other objects, so those are built on demand.
       let built: unknown;
       const get = (): unknown => (built ??= this.of(item, field.selections));
-      Object.defineProperty(view, field.name, { get, enumerable: true, configurable: true });
+      const set = (given: unknown): void => replace(view, field.name, given);
+      Object.defineProperty(view, field.name, { get, set, enumerable: true, configurable: true });
     }
+    if (this.mistakes.watchesNext()) watchClientView(view, this.mistakes);
     return view;
   }
 }

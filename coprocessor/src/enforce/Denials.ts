@@ -32,7 +32,7 @@ export class Denials {
     this.tree.set(segments, denial);
     this.first ??= denial;
     this.anyFetched ||= fetched;
-    const key = `${denial.coordinate} ${denial.rule} ${denial.inputFailed}`;
+    const key = `${denial.coordinate} ${denial.attached} ${denial.rule} ${denial.inputFailed}`;
     getOrCreate((this.counts ??= new Map<string, DenialCount>()), key, () => ({ denial, count: 0 }))
       .count++;
   }

@@ -1,43 +1,63 @@
 import type { Position } from '../plan/Positions';
-import type { RuleInput } from '../policy/Policy';
 import type { Budget } from '../support/Budget';
+import { copyValue } from '../support/copyValue';
 import { getField, isObject, setOwn, type JsonObject } from '../support/objects';
 import type { Revive } from './ExecutionResponse';
 import type { Failures } from './Failures';
+import type { Mistakes } from './Mistakes';
 import type { Path } from './paths';
+import type { PreparedField, PreparedSelection } from './prepareSelection';
+import { watchSelection } from './strayReads';
 
 const ABSENT = Symbol('absent');
-const UNFETCHED = Symbol('unfetched');
+const UNTRUSTED = Symbol('untrusted');
 
-/** Builds what a rule sees of an object: its `selectionSet` under the real names, and no more. */
+/**
+ * Builds what one rule sees of an object: its `selectionSet` under the real names, and no more. It
+ * shares nothing with the response.
+ */
 export class InputReader {
+  private position: Position | undefined;
+  /** For each field, the response keys that may hold it at `position`. */
+  private keys: ReadonlyArray<readonly string[]> = [];
+
   constructor(
+    private readonly selection: PreparedSelection,
+    private readonly mistakes: Mistakes,
     private readonly failures: Failures,
     private readonly revive: Revive | undefined,
     private readonly budget: Budget,
   ) {}
 
-  /** `undefined` if any part could not be fetched. */
-  read(
-    inputs: readonly RuleInput[],
-    { inputKeys }: Position,
-    object: JsonObject,
-    path: Path | undefined,
-  ): JsonObject | undefined {
-    const view: JsonObject = {};
-    for (const input of inputs) {
+  /** `undefined` if any part could not be fetched, or is a `null` that the rule may not get. */
+  read(position: Position, object: JsonObject, path: Path | undefined): JsonObject | undefined {
+    const { fields } = this.selection;
+    if (position !== this.position) {
+      this.position = position;
+      this.keys = fields.map(({ input }) => position.inputKeys.get(input.text) ?? []);
+    }
+    const view = this.create(this.selection);
+    for (let index = 0; index < fields.length; index++) {
+      const field = fields[index]!;
       let value: unknown = ABSENT;
-      for (const key of inputKeys.get(input.text) ?? []) {
-        if ((value = this.field(input, object, key, path)) !== ABSENT) break;
+      for (const key of this.keys[index]!) {
+        if ((value = this.field(field, object, key, path)) !== ABSENT) break;
       }
-      if (value === ABSENT || value === UNFETCHED) return undefined;
-      setOwn(view, input.key, value);
+      if (value === ABSENT || value === UNTRUSTED) return undefined;
+      setOwn(view, field.input.key, value);
     }
     return view;
   }
 
+  private create({ Strict, keys }: PreparedSelection): JsonObject {
+    if (Strict) return new Strict(this.mistakes);
+    const view = {};
+    if (this.mistakes.watchesNext()) watchSelection(view, keys, this.mistakes);
+    return view;
+  }
+
   private field(
-    input: RuleInput,
+    field: PreparedField,
     object: JsonObject,
     key: string,
     prev: Path | undefined,
@@ -45,27 +65,31 @@ export class InputReader {
     const value = getField(object, key);
     if (value === undefined) return ABSENT;
     // Only a null can hide a failure, and a scalar that is not a list can hold none.
-    if (typeof value !== 'object' && !this.revive) return value;
-    return this.value(input, value, { prev, key });
+    if (typeof value !== 'object' && !this.revive && !field.below) return value;
+    return this.value(field, value, { prev, key });
   }
 
-  private value(input: RuleInput, value: unknown, path: Path): unknown {
-    if (value === null) return this.failures.explain(path) ? UNFETCHED : null;
+  private value(field: PreparedField, value: unknown, path: Path): unknown {
+    if (value === null) {
+      if (this.failures.explain(path)) return UNTRUSTED;
+      return field.isNullable || this.mistakes.toleratesNull(field.path) ? null : UNTRUSTED;
+    }
     if (Array.isArray(value)) {
       // Each alias of a guarded field reads the list again.
       this.budget.spend(value.length);
-      const items = value.map((item, key) => this.value(input, item, { prev: path, key }));
-      return items.includes(UNFETCHED) ? UNFETCHED : items;
+      const items = value.map((item, key) => this.value(field, item, { prev: path, key }));
+      return items.includes(UNTRUSTED) ? UNTRUSTED : items;
     }
-    if (!input.children) return this.revive ? this.revive(value, this.budget) : value;
-    if (!isObject(value)) return UNFETCHED;
+    if (!field.below) return (this.revive ?? copyValue)(value, this.budget);
+    if (!isObject(value)) return UNTRUSTED;
 
-    const view: JsonObject = {};
-    for (const child of input.children) {
-      const item = this.field(child, value, child.key, path);
-      if (item === ABSENT && child.optional) continue;
-      if (item === ABSENT || item === UNFETCHED) return UNFETCHED;
-      setOwn(view, child.key, item);
+    const view = this.create(field.below);
+    for (const child of field.below.fields) {
+      const { key, optional } = child.input;
+      const item = this.field(child, value, key, path);
+      if (item === ABSENT && optional) continue;
+      if (item === ABSENT || item === UNTRUSTED) return UNTRUSTED;
+      setOwn(view, key, item);
     }
     return view;
   }

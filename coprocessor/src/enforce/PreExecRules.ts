@@ -2,7 +2,7 @@ import { evaluate } from '../rules/evaluate';
 import type { Expression, RuleInstance, Verdict } from '../rules/Expression';
 import { andThen, type MaybePromise } from '../support/maybePromise';
 import type { JsonObject } from '../support/objects';
-import { instantiate, verdictOf, type Outcome, type RuleRunner } from './RuleRunner';
+import { invoke, verdictOf, type Outcome, type RuleRunner } from './RuleRunner';
 
 /** Arguments, and what each rule has said about them, by rule id. */
 export interface Call {
@@ -26,10 +26,10 @@ export class PreExecRules {
       if (rule.phase === 'post') return leaf;
       let run = call.runs[rule.id];
       if (!run) {
-        const instance = instantiate(rule, call.args);
+        const invocation = invoke(rule, call.args, this.runner.host.budget);
         run = call.runs[rule.id] = {
-          instance,
-          outcome: this.runner.run(rule, instance, call.args),
+          instance: invocation.instance,
+          outcome: this.runner.run(rule, invocation),
         };
       }
       const { instance, outcome } = run;

@@ -4,9 +4,9 @@ import type { RuleInput } from '../policy/Policy';
 import { evaluate } from '../rules/evaluate';
 import {
   isDenial,
+  type CompiledRule,
   type Denial,
   type Leaf,
-  type RuleInstance,
   type Verdict,
 } from '../rules/Expression';
 import type { Budget } from '../support/Budget';
@@ -19,8 +19,10 @@ import type { Pending } from './decideRequest';
 import type { Denials } from './Denials';
 import type { Failures, Scene } from './Failures';
 import { InputReader } from './InputReader';
+import { Mistakes } from './Mistakes';
 import type { Path } from './paths';
-import { denialOf, instantiate, verdictOf, type RuleRunner } from './RuleRunner';
+import { prepareSelection } from './prepareSelection';
+import { denialOf, invoke, verdictOf, type Invocation, type RuleRunner } from './RuleRunner';
 
 /** One object of the response. */
 interface Place {
@@ -28,37 +30,39 @@ interface Place {
   readonly object: JsonObject;
   readonly path: Path | undefined;
   readonly parent: Place | undefined;
-  view: unknown;
+  /** By rule id, since no rule may see what another does to its copy. */
+  views: unknown[] | undefined;
 }
 
-interface CheckState {
-  readonly args: JsonObject;
-  readonly instances: RuleInstance[];
+/** One rule at one check, with all that is the same for each of its objects. */
+interface Run extends Invocation {
+  /** Absent if the rule has no `selectionSet`. */
+  readonly reader: InputReader | undefined;
+  readonly client: ClientView;
+  /** Whether the `selectionSet` names the guarded field itself. */
+  readonly selectsValue: boolean;
 }
 
 /** Applies the open checks to the data, entering only the branches that hold one. */
 export class ResponseWalk {
-  private readonly reader: InputReader;
-  private readonly views: ClientView;
-  private readonly states: Array<CheckState | undefined> = [];
+  /** By check id, and then by rule id. */
+  private readonly runs: Array<Array<Run | undefined> | undefined> = [];
   private readonly stopsAtFirst: boolean;
   private readonly budget: Budget;
 
   constructor(
-    { plan, delivery, budget }: Scene,
+    private readonly scene: Scene,
     private readonly pending: Pending,
     private readonly runner: RuleRunner,
     private readonly denials: Denials,
-    failures: Failures,
+    private readonly failures: Failures,
   ) {
-    this.reader = new InputReader(failures, delivery.revive, budget);
-    this.views = new ClientView(plan, delivery.revive, budget);
-    this.budget = budget;
-    this.stopsAtFirst = plan.onDeny === 'reject';
+    this.budget = scene.budget;
+    this.stopsAtFirst = scene.plan.onDeny === 'reject';
   }
 
   visitObject(shape: Shape, object: JsonObject, path?: Path, parent?: Place): void {
-    const place: Place = { shape, object, path, parent, view: undefined };
+    const place: Place = { shape, object, path, parent, views: undefined };
     const verdict = this.decide(shape.checks[0], place, undefined);
     if (verdict === true) return shape.watched.length > 0 ? this.visitFields(place) : undefined;
     this.runner.after(verdict, (settled) => {
@@ -141,39 +145,55 @@ export class ResponseWalk {
     field: FieldShape | undefined,
   ): MaybePromise<Verdict> {
     const { rule } = leaf;
-    const { coordinate, inputs } = check.guard!;
-    const { args, instances } = (this.states[check.id] ??= {
-      args: argumentsOf(check, this.pending.variables, this.budget),
-      instances: [],
-    });
-    const instance = (instances[rule.id] ??= instantiate(rule, args));
+    const { coordinate } = check.guard!;
+    const run = ((this.runs[check.id] ??= [])[rule.id] ??= this.prepare(rule, check, place, field));
+    const { instance, reader } = run;
 
-    const selected = inputs.get(rule);
-    const own = selected
-      ? this.reader.read(selected, place.shape.position, place.object, place.path)
-      : this.view(place);
-    if (own === undefined) {
-      const error = leaf.negated ? instance.notError : instance.error;
-      return { ...denialOf(leaf, error, coordinate), inputFailed: true };
-    }
+    const own = reader
+      ? reader.read(place.shape.position, place.object, place.path)
+      : this.view(place, rule, run);
+    if (own === undefined) return { ...denialOf(leaf, instance, coordinate), inputFailed: true };
 
     let value: unknown = own;
     let parent: unknown = own;
-    if (!field) {
-      parent = place.parent && this.view(place.parent);
-    } else if (!field.takesArguments && selected?.some((input) => isField(input, field.name))) {
-      value = (own as JsonObject)[field.name];
-    } else {
-      value = this.views.of(getField(place.object, field.key) ?? null, field.selections);
-    }
-    const outcome = this.runner.run(rule, instance, args, value, parent);
+    if (!field) parent = place.parent && this.view(place.parent, rule, run);
+    else if (run.selectsValue) value = (own as JsonObject)[field.name];
+    else value = run.client.of(getField(place.object, field.key) ?? null, field.selections);
+
+    const outcome = this.runner.run(rule, run, value, parent);
     return isPromise(outcome)
       ? outcome.then((settled) => verdictOf(leaf, instance, settled, coordinate))
       : verdictOf(leaf, instance, outcome, coordinate);
   }
 
-  private view(place: Place): unknown {
-    return (place.view ??= this.views.of(place.object, place.shape.selections));
+  private prepare(
+    rule: CompiledRule,
+    check: Check,
+    { shape }: Place,
+    field: FieldShape | undefined,
+  ): Run {
+    const { plan, delivery, budget } = this.scene;
+    const { coordinate, inputs } = check.guard!;
+    const fieldArgs = argumentsOf(check, this.pending.variables, budget);
+    const { instance, args } = invoke(rule, fieldArgs, budget);
+    const mistakes = new Mistakes(rule, coordinate, this.runner);
+    const selected = inputs.get(rule);
+    const selection = selected && prepareSelection(plan.policy.schema, shape.type!, rule, selected);
+    return {
+      instance,
+      args,
+      reader:
+        selection && new InputReader(selection, mistakes, this.failures, delivery.revive, budget),
+      client: new ClientView(rule.settings.strict, mistakes, delivery.revive, budget),
+      selectsValue: Boolean(
+        field && !field.takesArguments && selected?.some((input) => isField(input, field.name)),
+      ),
+    };
+  }
+
+  private view(place: Place, { id, settings }: CompiledRule, { client }: Run): unknown {
+    if (settings.strict) return client.unselected;
+    return ((place.views ??= [])[id] ??= client.of(place.object, place.shape.selections));
   }
 
   /** No leaf is left undecided after execution, so what did not pass is a denial. */

@@ -1,10 +1,15 @@
 import { toUnauthorizedError } from '../rules/builders';
 import { UnauthenticatedError, UnauthorizedError } from '../rules/errors';
 import type { CompiledRule, Denial, Leaf, RuleInstance, Verdict } from '../rules/Expression';
+import { makeNestedRulesThrow } from '../rules/nestedRules';
+import { describeTruthy, meaningOf } from '../rules/results';
+import type { PostExecutionRule } from '../rules/Rule';
 import type { Budget } from '../support/Budget';
+import { copyValue } from '../support/copyValue';
 import { attempt, isPromise, type MaybePromise } from '../support/maybePromise';
 import { messageOf } from '../support/messageOf';
-import type { JsonObject } from '../support/objects';
+import { getOrCreate, type JsonObject } from '../support/objects';
+import { DefaultContext } from './DefaultContext';
 
 /** A likely mistake in a policy that is enforced all the same. */
 export interface Warning {
@@ -34,7 +39,21 @@ export class RuleFailure extends Error {
 const STEPS_PER_PROMISE = 30;
 
 /** What a rule said, before any `not` is applied. */
-export type Outcome = true | UnauthorizedError;
+export type Outcome = true | UnauthorizedError | Abstention;
+
+/** A rule that said neither yes nor no. It denies, under `not` too. */
+class Abstention {
+  constructor(readonly error?: UnauthenticatedError) {}
+}
+
+/** A rule, ready to run on arguments that are its own. */
+export interface Invocation {
+  readonly instance: RuleInstance;
+  readonly args: JsonObject;
+}
+
+/** A compiled rule belongs to one policy, so a reload warns again. */
+const warnedByRule = new WeakMap<CompiledRule, Set<string>>();
 
 /** Runs users' rules for one phase of one request, and waits for those that return a promise. */
 export class RuleRunner {
@@ -45,12 +64,11 @@ export class RuleRunner {
   private wake: (() => void) | undefined;
   private running: Map<string, number> | undefined;
 
-  constructor(private readonly host: RuleHost) {}
+  constructor(readonly host: RuleHost) {}
 
   run(
     rule: CompiledRule,
-    instance: RuleInstance,
-    args: JsonObject,
+    invocation: Invocation,
     value?: unknown,
     parent?: unknown,
   ): MaybePromise<Outcome> {
@@ -58,18 +76,21 @@ export class RuleRunner {
     if (this.contextState === 'unbuilt') this.buildContext();
     if (this.contextState === 'pending') {
       const context = this.context as Promise<void>;
-      return context.then(() => this.run(rule, instance, args, value, parent));
+      return context.then(() => this.run(rule, invocation, value, parent));
     }
 
+    const { instance, args } = invocation;
+    const context = this.context instanceof DefaultContext ? this.context.for(rule) : this.context;
     let result: unknown;
     try {
-      result = instance.execute(this.context, args, value, parent);
+      result = instance.execute(context, args, value, parent);
     } catch (error) {
       return outcomeOfThrow(rule, error);
     }
-    if (!isPromise(result)) return outcomeOf(rule, instance, result);
-    return this.named(rule.name, result).then(
-      (settled) => outcomeOf(rule, instance, settled),
+    if (result === true) return true;
+    if (!isPromise(result)) return this.outcomeOf(rule, instance, result);
+    return this.named(rule.label, result).then(
+      (settled) => this.outcomeOf(rule, instance, settled),
       (error) => outcomeOfThrow(rule, error),
     );
   }
@@ -93,8 +114,8 @@ export class RuleRunner {
       start();
     } catch (error) {
       this.fail(error);
-      throw error;
     }
+    if (this.failure) throw this.failure.error;
     if (this.pending === 0) return finish();
 
     const { timeoutMs } = this.host;
@@ -119,9 +140,40 @@ export class RuleRunner {
     return native;
   }
 
-  private fail(error: unknown): void {
+  /** Fails the request, whatever the rules go on to say. */
+  fail(error: unknown): void {
     this.failure ??= { error };
     this.wake?.();
+  }
+
+  warnOnce(rule: CompiledRule, mistake: string, describe: () => Warning): void {
+    const warned = getOrCreate(warnedByRule, rule, () => new Set());
+    if (warned.has(mistake)) return;
+    warned.add(mistake);
+    this.host.warn?.(describe());
+  }
+
+  private outcomeOf(rule: CompiledRule, instance: RuleInstance, result: unknown): Outcome {
+    const { strict } = rule.settings;
+    const warn = (message: string): void =>
+      this.warnOnce(rule, 'the result', () => ({ coordinate: `rules.${rule.name}`, message }));
+    switch (meaningOf(result, rule.allowsVoid)) {
+      case 'pass':
+        return true;
+      case 'deny':
+        return toUnauthorizedError(instance.error);
+      case 'error':
+        return outcomeOfThrow(rule, result);
+      case 'truthy':
+        if (strict) return outcomeOfThrow(rule, new TypeError(describeTruthy(result)));
+        warn(`${describeTruthy(result)} This passed, and with strict: true it fails the request.`);
+        return true;
+      case 'void':
+        if (!strict) return true;
+        // Its author meant a pass, so `not` must not make one of the denial.
+        warn('It returned nothing, which denies with strict: true. Return true to pass.');
+        return new Abstention();
+    }
   }
 
   private buildContext(): void {
@@ -142,11 +194,25 @@ export class RuleRunner {
   }
 }
 
-export function instantiate(rule: CompiledRule, fieldArgs: JsonObject): RuleInstance {
+/** `fieldArgs` hold the schema's defaults and the request's variables, so the rule gets a copy. */
+export function invoke(rule: CompiledRule, fieldArgs: JsonObject, budget?: Budget): Invocation {
+  const args = copyValue(fieldArgs, budget);
+  if (rule.shared) return { instance: rule.shared, args };
   try {
-    return rule.shared ?? (new rule.ruleClass({ fieldArgs }) as RuleInstance);
+    makeNestedRulesThrow(args, rule.settings);
+    const instance = new rule.ruleClass({ fieldArgs: args }) as RuleInstance;
+    if (
+      rule.phase === 'post' &&
+      (instance as PostExecutionRule).selectionSet !== rule.selectionSet
+    ) {
+      throw new Error(
+        'Its selectionSet depends on the request, but is read once, with no arguments. Select ' +
+          'all that it may need.',
+      );
+    }
+    return { instance, args };
   } catch (error) {
-    throw new RuleFailure(`Rule ${rule.name}`, error);
+    throw new RuleFailure(`Rule ${rule.label}`, error);
   }
 }
 
@@ -156,20 +222,24 @@ export function verdictOf(
   outcome: Outcome,
   coordinate: string,
 ): Verdict {
-  if (!leaf.negated) return outcome === true || denialOf(leaf, outcome, coordinate);
-  return outcome !== true || denialOf(leaf, instance.notError, coordinate);
+  if (outcome === true) return !leaf.negated || denialOf(leaf, instance, coordinate);
+  if (outcome instanceof Abstention) return denialOf(leaf, instance, coordinate, outcome.error);
+  return leaf.negated || denialOf(leaf, instance, coordinate, leaf.error ?? outcome);
 }
 
-export function denialOf(leaf: Leaf, error: unknown, coordinate: string): Denial {
-  const rule = leaf.negated ? `not(${leaf.rule.name})` : leaf.rule.name;
-  return { kind: 'denial', coordinate, rule, error: leaf.error ?? toUnauthorizedError(error) };
-}
-
-function outcomeOf(rule: CompiledRule, instance: RuleInstance, result: unknown): Outcome {
-  return rule.passes(result) || toUnauthorizedError(instance.error);
+/** With no `error`, it has an enclosing composite's message, or else the rule's. */
+export function denialOf(
+  { rule, attached, negated, error: enclosing }: Leaf,
+  instance: RuleInstance,
+  coordinate: string,
+  error = enclosing ?? toUnauthorizedError(negated ? instance.notError : instance.error),
+): Denial {
+  const name = negated ? `not(${rule.label})` : rule.label;
+  return { kind: 'denial', coordinate, rule: name, attached, error };
 }
 
 function outcomeOfThrow(rule: CompiledRule, error: unknown): Outcome {
+  if (error instanceof UnauthenticatedError) return new Abstention(error);
   if (error instanceof UnauthorizedError) return error;
-  throw new RuleFailure(`Rule ${rule.name}`, error);
+  throw new RuleFailure(`Rule ${rule.label}`, error);
 }

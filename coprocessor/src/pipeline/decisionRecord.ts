@@ -5,7 +5,10 @@ import type { DenialCount } from '../enforce/Denials';
 export interface DecisionRecord {
   readonly operation: string | null;
   readonly coordinate: string;
+  /** The rule that denied, which may be a part of the one in `attached`. */
   readonly rule: string;
+  /** The name that the schema attached, with its parameter. */
+  readonly attached?: string;
   readonly subject: string | null;
   /** Whether it was decided before execution or on the response. */
   readonly stage: 'request' | 'response';
@@ -13,7 +16,7 @@ export interface DecisionRecord {
   readonly dryRun: boolean;
   /** How many values of this response the rule denied here. */
   readonly count: number;
-  /** Present if the rule was not run, because what it reads could not be fetched. */
+  /** Present if the rule was not run, because what it reads could not be fetched or was `null`. */
   readonly cause?: 'input failed';
 }
 
@@ -28,6 +31,7 @@ export function decisionRecord(
     operation: plan.operation.definition.name?.value.slice(0, MAX_NAME_LENGTH) ?? null,
     coordinate: denial.coordinate,
     rule: denial.rule,
+    attached: denial.attached,
     subject: facts.subject,
     stage: facts.stage,
     action: facts.rejected ? 'reject' : plan.onDeny,

@@ -1,15 +1,38 @@
 import type { GraphQLSchema } from 'graphql';
+import { findPolicyMistakes, findUnsetClaims, type Mistake } from '../analysis/findMistakes';
 import { findUncheckedReads } from '../analysis/findUncheckedReads';
+import type { AuthzConfig } from '../config';
 import { compilePolicy, type PolicyOptions } from '../policy/compilePolicy';
 import type { Policy } from '../policy/Policy';
+import { PolicyError } from '../policy/PolicyError';
 import type { Supergraph } from '../policy/readSupergraph';
 import type { Warning } from './Pipeline';
+
+type LoadOptions = PolicyOptions & Pick<AuthzConfig, 'jwt'>;
 
 /** What every host does at start-up and on a reload. Throws if the policy is refused. */
 export function loadPolicy(
   source: Supergraph | GraphQLSchema,
-  options: PolicyOptions,
+  options: LoadOptions,
 ): { policy: Policy; warnings: Warning[] } {
   const policy = compilePolicy(source, options);
-  return { policy, warnings: 'apiSchema' in source ? findUncheckedReads(source, policy) : [] };
+  const isSupergraph = 'apiSchema' in source;
+  const reads = isSupergraph ? findUncheckedReads(source, policy) : [];
+  const warnings = [
+    ...reads.map((read): Mistake => ({ ...read, kind: 'unchecked-read', isRefused: true })),
+    ...findPolicyMistakes(isSupergraph ? source.schema : source, policy),
+    ...findUnsetClaims(options.jwt),
+  ];
+  refuseIfStrict(warnings, options);
+  return { policy, warnings };
+}
+
+/** The part of `loadPolicy`'s refusals that needs no schema, for a host that starts without one. */
+export function assertStrictConfig(options: LoadOptions): void {
+  refuseIfStrict(findUnsetClaims(options.jwt), options);
+}
+
+function refuseIfStrict(mistakes: readonly Mistake[], { strict }: LoadOptions): void {
+  const refused = strict ? mistakes.filter(({ isRefused }) => isRefused) : [];
+  if (refused.length > 0) throw new PolicyError(refused);
 }

@@ -2,7 +2,7 @@ import type { Claims, RequestHeaders } from '../config';
 import { STEPS_PER_STACK } from '../enforce/ExecutionResponse';
 import { WordedDenial, wordError, type Wording } from '../enforce/wordError';
 import type { Check, Plan, Verdicts } from '../plan/Plan';
-import type { UnauthorizedError } from '../rules/errors';
+import { markUnauthenticated, UnauthenticatedError } from '../rules/errors';
 import { isOpen, type Denial, type Expression, type Verdict } from '../rules/Expression';
 import type { Budget } from '../support/Budget';
 import { markBigInts, parseJson, stringifyJson } from '../support/losslessJson';
@@ -40,8 +40,8 @@ export interface State {
 type EncodedVerdict = null | true | 'all' | EncodedNode;
 /** A number is the index of a leaf in the check's guard. */
 type EncodedNode = number | ['and' | 'or', ...EncodedNode[]] | EncodedDenial;
-type EncodedDenial = Pick<Denial, 'coordinate' | 'rule'> & { error: number };
-type EncodedError = { message: string; extensions: JsonObject };
+type EncodedDenial = Pick<Denial, 'coordinate' | 'rule' | 'attached'> & { error: number };
+type EncodedError = { message: string; extensions: JsonObject; unauthenticated?: true };
 
 /** Raise it when a release would misread the state that the one before it writes. */
 const STATE_VERSION = 2;
@@ -89,17 +89,19 @@ export function encodeVerdicts(
 ): Pick<State, 'verdicts' | 'errors'> {
   const indexes = new Map<unknown, number>();
   const errors: EncodedError[] = [];
-  const indexOf = (error: UnauthorizedError): number =>
+  const indexOf = (error: Denial['error']): number =>
     getOrCreate(indexes, error, () => {
       const { message, extensions } = wordError(error, wording);
       budget.spend(STEPS_PER_STACK);
       budget.spendOnText(message.length);
-      return errors.push({ message, extensions }) - 1;
+      const unauthenticated = error instanceof UnauthenticatedError || undefined;
+      return errors.push({ message, extensions, unauthenticated }) - 1;
     });
   const encode = (node: Expression | Denial, check: Check): EncodedNode => {
     if (node.kind === 'leaf') return check.guard!.logic.leaves.indexOf(node);
     if (node.kind === 'denial') {
-      return { coordinate: node.coordinate, rule: node.rule, error: indexOf(node.error) };
+      const { coordinate, rule, attached } = node;
+      return { coordinate, rule, attached, error: indexOf(node.error) };
     }
     return [node.kind, ...node.operands.map((operand) => encode(operand, check))];
   };
@@ -113,14 +115,15 @@ export function encodeVerdicts(
 }
 
 export function decodeVerdicts(plan: Plan, state: State): Verdicts {
-  const errors = state.errors?.map(
-    ({ message, extensions }) => new WordedDenial(message, extensions),
-  );
+  const errors = state.errors?.map(({ message, extensions, unauthenticated }) => {
+    const error = new WordedDenial(message, extensions);
+    return unauthenticated ? markUnauthenticated(error) : error;
+  });
   const decode = (node: EncodedNode, check: Check | undefined): Expression | Denial => {
     if (typeof node === 'number') return fitting(check?.guard?.logic.leaves[node]);
     if (!Array.isArray(node)) {
-      const { coordinate, rule } = node;
-      return { kind: 'denial', coordinate, rule, error: fitting(errors?.[node.error]) };
+      const { coordinate, rule, attached } = node;
+      return { kind: 'denial', coordinate, rule, attached, error: fitting(errors?.[node.error]) };
     }
     const [kind, ...operands] = node;
     // An `and` of nothing would pass.

@@ -8,7 +8,7 @@ import {
 import { concreteTypes, type FieldedType } from '../policy/concreteTypes';
 import type { Guard, RuleInput } from '../policy/Policy';
 import { toUnauthorizedError } from '../rules/builders';
-import { leavesOf, type CompiledRule, type Denial } from '../rules/Expression';
+import { leavesOf, type CompiledRule, type Denial, type Leaf } from '../rules/Expression';
 import type { PostExecutionRule } from '../rules/Rule';
 import { getOrCreate } from '../support/objects';
 import type { Check } from './Plan';
@@ -25,7 +25,8 @@ export interface Need {
 /** The types that need one input for one purpose. */
 interface Demand {
   readonly input: RuleInput;
-  readonly rule: CompiledRule;
+  /** The first that reads it, to be named if it fails. */
+  readonly leaf: Leaf;
   readonly checks: Map<FieldedType, Check>;
 }
 
@@ -42,8 +43,9 @@ export function findNeeds(
   for (const [typeName, check] of checks) {
     for (const [rule, inputs] of check.guard?.inputs ?? []) {
       const purpose = settlers(check.guard!, rule);
+      const leaf = check.guard!.logic.leaves.find((each) => each.rule === rule)!;
       for (const input of inputs) {
-        const create = (): Demand => ({ input, rule, checks: new Map() });
+        const create = (): Demand => ({ input, leaf, checks: new Map() });
         const demand = getOrCreate(demands, `${input.text}\n${purpose}`, create);
         demand.checks.set(schema.getType(typeName) as FieldedType, check);
       }
@@ -62,7 +64,8 @@ function settlers({ attachments }: Guard, rule: CompiledRule): string {
 }
 
 function toNeeds(schema: GraphQLSchema, scope: GraphQLCompositeType, demand: Demand): Need[] {
-  const { input, rule, checks } = demand;
+  const { input, leaf, checks } = demand;
+  const { rule, attached } = leaf;
   const members = new Map<GraphQLInterfaceType, readonly FieldedType[]>();
   const coveredBy = (holder: GraphQLInterfaceType): readonly FieldedType[] =>
     getOrCreate(members, holder, () => {
@@ -91,7 +94,7 @@ function toNeeds(schema: GraphQLSchema, scope: GraphQLCompositeType, demand: Dem
       holder,
       input,
       checks: types.map((each) => checks.get(each)!),
-      denial: { kind: 'denial', coordinate, rule: rule.name, error, inputFailed: true },
+      denial: { kind: 'denial', coordinate, rule: rule.label, attached, error, inputFailed: true },
     });
   }
   return needs;

@@ -1,18 +1,36 @@
+import type { RuleFactory } from '../rules/ruleFactory';
+
 // With `RulesObject` as the default, a config typed for one's own rules would not be assignable.
 // eslint-disable-next-line @typescript-eslint/no-explicit-any
 type AnyRules = any;
 
 type OneOrMany<T> = T | readonly T[];
-type RuleName<Rules> = keyof Rules & string;
+
+/** A rule's name, or `{ Name: parameter }` for a factory. */
+type RuleUse<Rules> = (keyof Rules & string) | FactoryUse<Rules>;
+
+type FactoryUse<Rules> = 0 extends 1 & Rules
+  ? never
+  : {
+      [Name in keyof Rules]: Rules[Name] extends RuleFactory<infer Parameter>
+        ? { readonly [Key in Name]: Given<Parameter> }
+        : never;
+    }[keyof Rules];
+
+/** A parameter is only read, so it may be written `as const`. */
+type Given<T> = T extends object ? { readonly [Key in keyof T]: Given<T[Key]> } : T;
+
+/** Where the rules are not known, any name may take any parameter. */
+type OrAnyFactory<Rules> = string extends keyof Rules ? Record<string, RuleFactory> : Rules;
 
 export interface ICompositeRulesConfigItem<Rules = AnyRules> {
-  and?: OneOrMany<RuleName<Rules>>;
-  or?: OneOrMany<RuleName<Rules>>;
-  not?: OneOrMany<RuleName<Rules>>;
+  and?: OneOrMany<RuleUse<Rules>>;
+  or?: OneOrMany<RuleUse<Rules>>;
+  not?: OneOrMany<RuleUse<Rules>>;
 }
 
 export interface IDeepCompositeRulesConfigItem<Rules = AnyRules> {
-  id?: RuleName<Rules>;
+  id?: RuleUse<Rules>;
   and?: OneOrMany<IDeepCompositeRulesConfigItem<Rules>>;
   or?: OneOrMany<IDeepCompositeRulesConfigItem<Rules>>;
   not?: OneOrMany<IDeepCompositeRulesConfigItem<Rules>>;
@@ -20,10 +38,13 @@ export interface IDeepCompositeRulesConfigItem<Rules = AnyRules> {
 
 /** The arguments of `@authz`. Everything listed must pass. */
 export interface IAuthConfig<Rules = AnyRules> {
-  rules?: readonly RuleName<Rules>[];
+  rules?: readonly RuleUse<Rules>[];
   compositeRules?: readonly ICompositeRulesConfigItem<Rules>[];
   deepCompositeRules?: readonly IDeepCompositeRulesConfigItem<Rules>[];
 }
+
+/** For a key of the config that attaches rules. Its names and parameters are checked against `Rules`. */
+export type RuleAttachment<Rules = AnyRules> = IAuthConfig<OrAnyFactory<NoInfer<Rules>>>;
 
 export interface IExtensionsDirective<Rules = AnyRules> {
   name: string;
@@ -37,8 +58,36 @@ export interface IExtensionsData<Rules = AnyRules> {
 
 /** `__authz` holds this level's rules; any other key names a field or, below that, an argument. */
 export interface AuthSchemaEntry<Rules = AnyRules> {
-  [key: string]: IAuthConfig<Rules> | AuthSchemaEntry<Rules>;
+  [key: string]: IAuthConfig<Rules> | RuleAttachment<Rules> | AuthSchemaEntry<Rules>;
 }
 
 /** Rules by type name. `'*'` may stand for the type, the field or both. */
 export type AuthSchema<Rules = AnyRules> = Record<string, AuthSchemaEntry<Rules>>;
+
+/** `Schema`, where each list whose names the compiler knows is checked against `Rules`. */
+export type CheckedAuthSchema<Schema, Rules> = Schema & NoInfer<KnownNames<Schema, Rules>>;
+
+type KnownNames<Entry, Rules> = string extends keyof Entry
+  ? unknown
+  : {
+      readonly [Key in keyof Entry]: Entry[Key] extends readonly unknown[]
+        ? true extends HasWideName<Entry[Key]>
+          ? unknown
+          : RuleAttachment<Rules>[Key & keyof IAuthConfig]
+        : KnownNames<Entry[Key], Rules>;
+    };
+
+/** True for a `string`, and for a declared type, which goes on without end. */
+type HasWideName<T, Depth extends unknown[] = []> = Depth['length'] extends 16
+  ? true
+  : T extends string
+    ? Record<never, never> extends Record<T, true>
+      ? true
+      : false
+    : T extends readonly (infer Item)[]
+      ? HasWideName<Item, [...Depth, 0]>
+      : T extends object
+        ? HasWideName<WithoutParameters<T>, [...Depth, 0]>
+        : false;
+
+type WithoutParameters<Item> = Item[keyof Item & keyof IDeepCompositeRulesConfigItem];

@@ -36,6 +36,8 @@ export interface Attachment {
   readonly declaration: Declaration;
   /** The declaration as one line. */
   readonly text: string;
+  /** Equal where the same logic runs the same code. A factory may make other code at each place. */
+  readonly key: string;
   readonly expression: Expression;
   readonly hasPreRules: boolean;
   readonly node: ASTNode | undefined;

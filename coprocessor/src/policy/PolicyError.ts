@@ -5,9 +5,13 @@ export type ProblemKind =
   | 'unknown-rule'
   | 'unknown-coordinate'
   | 'invalid-declaration'
+  | 'invalid-parameter'
   | 'invalid-selection-set'
   | 'unenforced-placement'
-  | 'no-policy';
+  | 'no-policy'
+  | 'unchecked-read'
+  | 'unselected-read'
+  | 'invalid-config';
 
 export interface Problem {
   readonly kind: ProblemKind;

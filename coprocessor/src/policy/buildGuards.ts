@@ -24,11 +24,11 @@ export function buildGuards(
   for (const resolved of resolveAttachments(schema, apiSchema, attachments)) {
     if (resolved.attachments.length === 0) continue;
     const { coordinate, owner } = resolved;
-    const key = resolved.attachments.map(({ text }) => text).join('\n');
+    const key = resolved.attachments.map(({ key }) => key).join('\n');
     const logic = getOrCreate(logics, key, () => {
       // Subgraphs that share a type often repeat its rules; each then runs once.
       const distinct = new Map(
-        resolved.attachments.map(({ text, expression }) => [text, expression]),
+        resolved.attachments.map(({ key, expression }) => [key, expression]),
       );
       const create = (): GuardLogic => toLogic([...distinct.values()]);
       return getOrCreate(logics, [...distinct.keys()].join('\n'), create);

@@ -32,6 +32,7 @@ export interface PolicyOptions {
   /** For a schema that does not link the directive. A link's name wins. */
   directiveName?: string | undefined;
   allowVoidRules?: boolean | undefined;
+  strict?: boolean | undefined;
 }
 
 /** Works out what guards each coordinate. Throws a `PolicyError` that lists every problem. */
@@ -40,7 +41,7 @@ export function compilePolicy(source: Supergraph | GraphQLSchema, options: Polic
   const { schema, apiSchema } = isSupergraph ? source : { schema: source, apiSchema: source };
   assertValidSchema(apiSchema);
 
-  const rules = new RuleSet(options.rules, options.allowVoidRules);
+  const rules = new RuleSet(options.rules, options);
   const problems: Problem[] = rules.problems.map(({ name, message }) => ({
     kind: 'invalid-rule',
     coordinate: `rules.${name}`,
@@ -70,7 +71,7 @@ export function compilePolicy(source: Supergraph | GraphQLSchema, options: Polic
     report('no-policy', 'schema', NOTHING_DECLARED);
   }
 
-  const attachments = readAttachments(declarations, rules, problems);
+  const attachments = readAttachments(schema, declarations, rules, problems);
   const guards = buildGuards(schema, apiSchema, attachments, problems);
   const guardedInputTypes = findGuardedInputTypes(apiSchema, guards);
   for (const directive of apiSchema.getDirectives()) {
@@ -156,10 +157,11 @@ function fingerprintOf(
     coordinate,
     list.map(({ expression }) => expression),
   ]);
-  const code = rules.executables.map(({ name, phase, selectionSet }) => [
+  const code = rules.executables.map(({ name, phase, selectionSet, nullable }) => [
     name,
     phase,
     selectionSet,
+    nullable,
   ]);
-  return sha256(JSON.stringify([code, logic], shape)).slice(0, 16);
+  return sha256(JSON.stringify([rules.settings.strict, code, logic], shape)).slice(0, 16);
 }

@@ -4,6 +4,7 @@ import {
   GraphQLEnumType,
   GraphQLInputObjectType,
   GraphQLList,
+  GraphQLScalarType,
   GraphQLSchema,
   printSchema,
   type GraphQLInputFieldConfigMap,
@@ -13,14 +14,18 @@ import type { IExtensionsData } from './AuthSchema';
 import { argumentsOf } from './links';
 import { directivesOf, schemaElements } from './schemaElements';
 import type { RulesObject } from '../rules/Rule';
+import { factoryOf } from '../rules/ruleFactory';
 
 /**
  * `@authz` with an enum of the rule names, under the type names that graphql-authz uses. It is for
- * a single server: enums do not compose, so subgraphs use the subgraph kit.
+ * a single server: enums do not compose, so subgraphs use the subgraph kit. An enum cannot hold
+ * a parameter, so with a factory among the rules it is a scalar.
  */
 export function authZGraphQLDirective(rules: RulesObject, name = 'authz'): GraphQLDirective {
   const values = Object.fromEntries(Object.keys(rules).map((value) => [value, { value }]));
-  const ruleName = new GraphQLEnumType({ name: 'AuthZRules', values });
+  const ruleName = Object.values(rules).some(factoryOf)
+    ? new GraphQLScalarType({ name: 'AuthZRules' })
+    : new GraphQLEnumType({ name: 'AuthZRules', values });
   const listOf = (type: GraphQLInputType): { type: GraphQLInputType } => ({
     type: new GraphQLList(type),
   });

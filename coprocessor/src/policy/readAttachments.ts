@@ -1,4 +1,6 @@
-import { leavesOf } from '../rules/Expression';
+import type { GraphQLSchema } from 'graphql';
+import { leavesOf, type Expression } from '../rules/Expression';
+import type { RulePlace } from '../rules/ruleFactory';
 import type { Declaration, RuleSet } from '../rules/RuleSet';
 import { messageOf } from '../support/messageOf';
 import { getOrCreate } from '../support/objects';
@@ -10,6 +12,7 @@ import { suggestion } from './suggestion';
 
 /** Checks each declaration and resolves its rule names. Returns the sound ones by coordinate. */
 export function readAttachments(
+  schema: GraphQLSchema,
   declarations: readonly RawDeclaration[],
   rules: RuleSet,
   problems: Problem[],
@@ -42,10 +45,16 @@ export function readAttachments(
       const fix = suggestion(name, known) || " Add it to the config's rules, or correct the name.";
       report('unknown-rule', `Unknown rule "${name}".${fix}`);
     }
-    const expression = rules.compile(declaration);
+    let expression: Expression | undefined;
+    try {
+      expression = rules.compile(declaration, placeOf(schema, coordinate));
+    } catch (error) {
+      report('invalid-parameter', messageOf(error));
+    }
     if (!expression) continue;
 
-    const postLeaf = leavesOf(expression).find(({ rule }) => rule.phase === 'post');
+    const leaves = leavesOf(expression);
+    const postLeaf = leaves.find(({ rule }) => rule.phase === 'post');
     if (target === 'input' && postLeaf) {
       report(
         'unenforced-placement',
@@ -55,9 +64,16 @@ export function readAttachments(
       continue;
     }
     const text = printDeclaration(declaration);
-    const hasPreRules = leavesOf(expression).some(({ rule }) => rule.phase === 'pre');
-    const attachment = { coordinate, origin, declaration, text, expression, hasPreRules, node };
-    getOrCreate(attachments, coordinate, () => []).push(attachment);
+    const key = `${text} ${leaves.map(({ rule }) => rule.id).join()}`;
+    const hasPreRules = leaves.some(({ rule }) => rule.phase === 'pre');
+    const logic = { declaration, text, key, expression, hasPreRules };
+    getOrCreate(attachments, coordinate, () => []).push({ coordinate, origin, node, ...logic });
   }
   return attachments;
+}
+
+function placeOf(schema: GraphQLSchema, coordinate: string): RulePlace {
+  const [typeName = '', fieldName = ''] = coordinate.split(/[.(]/);
+  const type = schema.getType(typeName) as RulePlace['type'];
+  return { coordinate, type, field: type?.getFields()[fieldName] };
 }

@@ -1,4 +1,6 @@
+import { printUse, readParameter } from '../rules/parameters';
 import type { Declaration } from '../rules/RuleSet';
+import { messageOf } from '../support/messageOf';
 import { isObject } from '../support/objects';
 
 type Reader = (value: unknown, place: string) => Declaration;
@@ -15,7 +17,7 @@ export function readDeclaration(config: unknown): Declaration {
 /** The declaration as one line, such as `and(A, or(B, C))`. */
 export function printDeclaration(declaration: Declaration): string {
   return declaration.kind === 'rule'
-    ? declaration.name
+    ? printUse(declaration)
     : `${declaration.kind}(${declaration.operands.map(printDeclaration).join(', ')})`;
 }
 
@@ -65,12 +67,23 @@ function listOf(kind: 'and' | 'or' | 'not', read: Reader): Reader {
   };
 }
 
+/** A name, or `{ Name: parameter }`. */
 function readName(value: unknown, place: string): Declaration {
-  if (typeof value !== 'string') {
-    const found = value === null ? 'null' : typeof value;
+  if (typeof value === 'string') return { kind: 'rule', name: value };
+  if (!isObject(value)) {
+    const found = value === null ? 'null' : Array.isArray(value) ? 'a list' : typeof value;
     throw new Error(`${place} takes rule names (keys of the config's rules), but holds ${found}.`);
   }
-  return { kind: 'rule', name: value };
+  const [name, ...others] = Object.keys(value);
+  if (name === undefined || others.length > 0) {
+    const found = `{ ${Object.keys(value).join(', ')} }`;
+    throw new Error(`${place} holds ${found}. Write one { Name: parameter } for each rule.`);
+  }
+  try {
+    return { kind: 'rule', name, parameter: readParameter(value[name]) };
+  } catch (cause) {
+    throw new Error(`the parameter of ${name} ${messageOf(cause)}`, { cause });
+  }
 }
 
 function combine(kind: 'and' | 'or' | 'not', operands: Declaration[]): Declaration {

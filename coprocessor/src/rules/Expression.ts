@@ -1,19 +1,33 @@
-import type { UnauthorizedError } from './errors';
+import type { UnauthenticatedError, UnauthorizedError } from './errors';
+import type { SelectedKeys } from './readSelectedKeys';
 import type { InstantiableRule, PostExecutionRule, PreExecutionRule } from './Rule';
 
 export type RuleInstance = PreExecutionRule | PostExecutionRule;
 
+/** The keys of the config that say how rules are run. */
+export interface RuleSettings {
+  readonly strict: boolean;
+  readonly allowVoidRules: boolean;
+}
+
 /** One rule that runs code, as opposed to a composite. */
 export interface CompiledRule {
   readonly id: number;
-  /** Its key in `rules`, or its place in a named composite, such as `CanEdit[1]`. */
+  /** Its key in `rules`, a factory's use, or its place in one of those, such as `CanEdit[1]`. */
   readonly name: string;
+  /** For people: its name or, for a ready rule that has only a place, how it was written. */
+  readonly label: string;
   readonly phase: 'pre' | 'post';
   readonly selectionSet: string | undefined;
+  readonly nullable: readonly string[];
+  readonly selectedKeys: SelectedKeys;
+  /** How many parameters its function declares. */
+  readonly arity: number;
   readonly ruleClass: InstantiableRule;
   /** Set for the function form, which has no state. A class is instantiated for each request. */
   readonly shared: RuleInstance | undefined;
-  readonly passes: (result: unknown) => boolean;
+  readonly allowsVoid: boolean;
+  readonly settings: RuleSettings;
 }
 
 /**
@@ -25,6 +39,8 @@ export type Expression = Leaf | Junction;
 export interface Leaf {
   readonly kind: 'leaf';
   readonly rule: CompiledRule;
+  /** The name that the schema attached, of which `rule` may be a part. */
+  readonly attached: string;
   readonly negated: boolean;
   /** An enclosing composite's message, which replaces the rule's own. */
   readonly error: UnauthorizedError | undefined;
@@ -40,8 +56,9 @@ export interface Denial {
   readonly kind: 'denial';
   readonly coordinate: string;
   readonly rule: string;
-  readonly error: UnauthorizedError;
-  /** Set if a rule that might have passed was not run, because its input could not be fetched. */
+  readonly attached: string;
+  readonly error: UnauthorizedError | UnauthenticatedError;
+  /** Set if a rule that might have passed was not run, because its input could not be trusted. */
   readonly inputFailed?: true | undefined;
 }
 

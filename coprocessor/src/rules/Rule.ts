@@ -4,6 +4,9 @@ import { UnauthorizedError } from './errors';
 /** Brands come from the global registry, so rules of a second installed copy are recognised. */
 export const RULE_KIND: unique symbol = Symbol.for('supergraph-authz.ruleKind');
 
+/** On the `fieldArgs` of a class rule that is being run: hears of each rule that is built on them. */
+export const ON_CONSTRUCT: unique symbol = Symbol.for('supergraph-authz.onConstruct');
+
 export type RuleKind = 'pre' | 'post' | 'and' | 'or' | 'not';
 
 export interface IRuleConfig {
@@ -26,23 +29,30 @@ abstract class ExecutableRule extends Rule {
   declare error: UnauthorizedError;
   /** What the client is told when the rule passes under `not`. */
   declare notError: UnauthorizedError;
+
+  constructor(config?: IRuleConfig) {
+    super(config);
+    (config?.fieldArgs as { [ON_CONSTRUCT]?: (rule: Rule) => void })?.[ON_CONSTRUCT]?.(this);
+  }
 }
 
 // No optional property is set on instances, where it would hide a subclass's getter.
 Object.assign(ExecutableRule.prototype, { error: DEFAULT_ERROR, notError: DEFAULT_ERROR });
 
-/** Decided before execution. Passes unless `execute` throws `this.error` or returns `false`. */
+/** Decided before execution. `execute` returns a boolean, or throws `this.error` to deny. */
 export abstract class PreExecutionRule extends ExecutableRule {
   readonly [RULE_KIND] = 'pre';
 
   abstract execute(context: any, fieldArgs: any): unknown;
 }
 
-/** Decided on returned data. Passes unless `execute` throws `this.error` or returns `false`. */
+/** Decided on returned data. `execute` returns a boolean, or throws `this.error` to deny. */
 export abstract class PostExecutionRule extends ExecutableRule {
   readonly [RULE_KIND] = 'post';
   /** The fields that the rule reads: of the type for a type rule, of the parent for a field rule. */
   declare selectionSet?: string;
+  /** The paths in `selectionSet`, such as `author.bio`, where the rule decides on a `null`. */
+  declare nullable?: readonly string[];
 
   abstract execute(context: any, fieldArgs: any, value: any, parent: any): unknown;
 }

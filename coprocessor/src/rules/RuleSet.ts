@@ -1,45 +1,74 @@
 import { messageOf } from '../support/messageOf';
-import { getOrCreate, isObject } from '../support/objects';
-import { FUNCTION_FORM, toUnauthorizedError, type IPreExecRuleOptions } from './builders';
+import { getOrCreate } from '../support/objects';
+import { allowsVoid, functionFormOf, toUnauthorizedError } from './builders';
+import { buildSpecimen } from './buildSpecimen';
 import type { UnauthorizedError } from './errors';
-import type { CompiledRule, Expression, RuleInstance } from './Expression';
-import {
-  RULE_KIND,
-  type CompositeRule,
-  type InstantiableRule,
-  type Rule,
-  type RulesObject,
-} from './Rule';
+import type { CompiledRule, Expression, RuleInstance, RuleSettings } from './Expression';
+import { printUse } from './parameters';
+import { readSelectedKeys } from './readSelectedKeys';
+import { writtenForm } from './readyRules';
+import { RULE_KIND, type CompositeRule, type InstantiableRule, type RulesObject } from './Rule';
+import { factoryOf, type MakeRule, type RulePlace } from './ruleFactory';
 
 /** Boolean logic over rule names, as a directive or `authSchema` states it. */
 export type Declaration =
-  | { readonly kind: 'rule'; readonly name: string }
-  | { readonly kind: Operator; readonly operands: readonly Declaration[] };
+  RuleUse | { readonly kind: Operator; readonly operands: readonly Declaration[] };
+
+export interface RuleUse {
+  readonly kind: 'rule';
+  readonly name: string;
+  /** For a factory. */
+  readonly parameter?: unknown;
+}
 
 type Operator = 'and' | 'or' | 'not';
+
+/** A named rule, or what a factory made for one place. */
+interface Form {
+  readonly attached: string;
+  readonly plain: Expression;
+  readonly negated: Expression;
+  /** The rules that it is made of, at any depth. */
+  readonly parts: ReadonlySet<InstantiableRule>;
+}
+
+/** Where a class stands in a form. */
+interface Slot {
+  readonly attached: string;
+  readonly parts: Set<InstantiableRule>;
+  readonly ancestors: readonly InstantiableRule[];
+  /** Its name, unless the config gives it one. */
+  readonly name: string;
+  readonly negated: boolean;
+  readonly error: UnauthorizedError | undefined;
+}
 
 /** The user's named rules, checked once and compiled to expressions. */
 export class RuleSet {
   /** What is wrong with the rules themselves. A broken rule compiles to nothing. */
   readonly problems: Array<{ name: string; message: string }> = [];
   readonly names: readonly string[];
+  readonly settings: RuleSettings;
   private readonly nameByClass = new Map<unknown, string>();
   private readonly compiled = new Map<InstantiableRule, CompiledRule>();
-  private readonly forms = new Map<string, { plain: Expression; negated: Expression }>();
+  private readonly forms = new Map<string, Form>();
+  private readonly factories = new Map<string, MakeRule>();
+  /** By coordinate and use. */
+  private readonly made = new Map<string, Form>();
 
   constructor(
-    rules: RulesObject,
-    private readonly allowVoidRules = false,
+    private readonly rules: RulesObject,
+    { strict = false, allowVoidRules = false }: Partial<RuleSettings> = {},
   ) {
+    this.settings = { strict, allowVoidRules };
     const entries = Object.entries(rules);
     this.names = entries.map(([name]) => name);
     for (const [name, rule] of entries) getOrCreate(this.nameByClass, rule, () => name);
     for (const [name, rule] of entries) {
+      const make = factoryOf(rule);
       try {
-        this.forms.set(name, {
-          plain: this.compileClass(rule, name, false, undefined, []),
-          negated: this.compileClass(rule, name, true, undefined, []),
-        });
+        if (make) this.factories.set(name, make);
+        else this.forms.set(name, this.compileForm(rule, name, new Set()));
       } catch (error) {
         this.problems.push({ name, message: messageOf(error) });
       }
@@ -51,45 +80,94 @@ export class RuleSet {
     return [...this.compiled.values()];
   }
 
-  /** `undefined` if the declaration names a rule that is unknown or broken. */
-  compile(declaration: Declaration, negated = false): Expression | undefined {
+  /** What each name stands for, and each use of a factory at one of its places. */
+  get meanings(): Map<string, Expression> {
+    const forms = [...this.forms.values(), ...this.made.values()];
+    return new Map(forms.map(({ attached, plain }) => [attached, plain]));
+  }
+
+  isFactory(name: string): boolean {
+    return this.factories.has(name);
+  }
+
+  /** The names that are neither in `used` nor part of a rule that is. */
+  unused(used: ReadonlySet<unknown>): string[] {
+    const forms = [...this.forms.values()].filter(({ attached }) => used.has(attached));
+    const parts = new Set([...forms, ...this.made.values()].flatMap((form) => [...form.parts]));
+    return this.names.filter((name) => !used.has(name) && !parts.has(this.rules[name]!));
+  }
+
+  /**
+   * `undefined` if the declaration names a rule that is unknown or broken, or a factory with no
+   * `place`. Throws if a parameter is refused.
+   */
+  compile(declaration: Declaration, place?: RulePlace, negated = false): Expression | undefined {
     if (declaration.kind === 'rule') {
-      return this.forms.get(declaration.name)?.[negated ? 'negated' : 'plain'];
+      return this.formOf(declaration, place)?.[negated ? 'negated' : 'plain'];
     }
     const inner = declaration.kind === 'not' ? !negated : negated;
-    const operands = declaration.operands.map((operand) => this.compile(operand, inner));
+    const operands = declaration.operands.map((operand) => this.compile(operand, place, inner));
     return operands.every((operand) => operand !== undefined)
       ? join(declaration.kind, negated, operands)
       : undefined;
   }
 
-  private compileClass(
-    ruleClass: InstantiableRule,
-    place: string,
-    negated: boolean,
-    error: UnauthorizedError | undefined,
-    ancestors: readonly InstantiableRule[],
-  ): Expression {
-    const name = this.nameByClass.get(ruleClass) ?? place;
+  private formOf(use: RuleUse, place: RulePlace | undefined): Form | undefined {
+    const make = this.factories.get(use.name);
+    if (!make) {
+      const form = this.forms.get(use.name);
+      if (!form || use.parameter === undefined) return form;
+      throw new Error(`${use.name} takes no parameter. Write its bare name, or use ruleFactory.`);
+    }
+    if (!place) return undefined;
+    const attached = printUse(use);
+    return getOrCreate(this.made, `${place.coordinate} ${attached}`, () => {
+      try {
+        const rule = make(use.parameter, place);
+        return this.compileForm(rule, attached, new Set([rule]));
+      } catch (cause) {
+        throw new Error(`The factory failed for ${attached}: ${messageOf(cause)}`, { cause });
+      }
+    });
+  }
+
+  private compileForm(rule: InstantiableRule, attached: string, parts: Slot['parts']): Form {
+    const slot = { attached, parts, ancestors: [], name: attached, error: undefined };
+    return {
+      attached,
+      parts,
+      plain: this.compileClass(rule, { ...slot, negated: false }),
+      negated: this.compileClass(rule, { ...slot, negated: true }),
+    };
+  }
+
+  private compileClass(ruleClass: InstantiableRule, slot: Slot): Expression {
+    const { attached, ancestors, negated, error } = slot;
+    const given = this.nameByClass.get(ruleClass);
+    const name = given ?? slot.name;
     if (ancestors.includes(ruleClass)) throw new Error(`${name} contains itself.`);
-    const instance = instantiate(ruleClass, place);
+    if (ancestors.length > 0) slot.parts.add(ruleClass);
+    const instance = buildSpecimen(ruleClass, slot.name);
     const kind = instance[RULE_KIND];
     if (kind === 'pre' || kind === 'post') {
+      const label = given ?? ((ancestors.length > 0 && writtenForm(ruleClass)) || name);
       const rule = getOrCreate(this.compiled, ruleClass, () =>
-        this.compileExecutable(ruleClass, instance as RuleInstance, name),
+        this.compileExecutable(ruleClass, instance as RuleInstance, name, label),
       );
-      return { kind: 'leaf', rule, negated, error };
+      return { kind: 'leaf', rule, attached, negated, error };
     }
 
     const composite = instance as CompositeRule;
     const own = negated ? composite.notError : composite.error;
-    const message = error ?? (own === undefined ? undefined : toUnauthorizedError(own));
-    const inner = kind === 'not' ? !negated : negated;
+    const below = {
+      ...slot,
+      ancestors: [...ancestors, ruleClass],
+      negated: kind === 'not' ? !negated : negated,
+      error: error ?? (own === undefined ? undefined : toUnauthorizedError(own)),
+    };
     const operands = composite
       .getRules()
-      .map((operand, index) =>
-        this.compileClass(operand, `${name}[${index}]`, inner, message, [...ancestors, ruleClass]),
-      );
+      .map((operand, index) => this.compileClass(operand, { ...below, name: `${name}[${index}]` }));
     if (operands.length === 0) throw new Error(`${name} is an empty ${kind}(). Give it a rule.`);
     return join(kind, negated, operands);
   }
@@ -98,41 +176,25 @@ export class RuleSet {
     ruleClass: InstantiableRule,
     instance: RuleInstance,
     name: string,
+    label: string,
   ): CompiledRule {
     if (typeof instance.execute !== 'function') throw new Error(`${name} has no execute method.`);
     const phase = instance[RULE_KIND];
-    const selectionSet = phase === 'post' ? instance.selectionSet : undefined;
+    const { selectionSet, nullable } = phase === 'post' ? instance : {};
     if (selectionSet !== undefined && typeof selectionSet !== 'string') {
       throw new Error(`The selectionSet of ${name} must be a string such as "{ id }".`);
     }
-    const options = (ruleClass as { [FUNCTION_FORM]?: IPreExecRuleOptions })[FUNCTION_FORM];
-    let passes = (result: unknown): boolean => result !== false;
-    if (options) {
-      passes =
-        (options.allowVoidRules ?? this.allowVoidRules)
-          ? (result) => result === undefined || Boolean(result)
-          : Boolean;
-    }
-    const shared = Object.hasOwn(ruleClass, FUNCTION_FORM) ? instance : undefined;
-    return { id: this.compiled.size, name, phase, selectionSet, ruleClass, shared, passes };
+    const form = functionFormOf(ruleClass);
+    const shared = form?.ruleClass === ruleClass ? instance : undefined;
+    return {
+      ...{ id: this.compiled.size, name, label, phase, ruleClass, shared, selectionSet },
+      nullable: nullable ?? [],
+      selectedKeys: readSelectedKeys(name, selectionSet, nullable),
+      arity: form && shared ? form.arity : instance.execute.length,
+      allowsVoid: allowsVoid(ruleClass, this.settings),
+      settings: this.settings,
+    };
   }
-}
-
-function instantiate(ruleClass: InstantiableRule, name: string): Rule {
-  // A plain function in place of a rule must not be called to find that out.
-  const isClass = typeof ruleClass === 'function' && isSubclass(ruleClass.prototype);
-  const instance: unknown = isClass ? new ruleClass({ fieldArgs: {} }) : undefined;
-  if (!isObject(instance) || !(RULE_KIND in instance)) {
-    throw new Error(
-      `${name} is not a rule. Build it with preExecRule()(fn), postExecRule()(fn), and, or or ` +
-        'not, or extend a rule class, all imported from supergraph-authz.',
-    );
-  }
-  return instance as unknown as Rule;
-}
-
-function isSubclass(prototype: unknown): boolean {
-  return isObject(prototype) && Object.getPrototypeOf(Object.getPrototypeOf(prototype)) !== null;
 }
 
 /** De Morgan's laws. `not` is an `and` of negated operands, which the caller has negated. */

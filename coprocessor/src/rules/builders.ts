@@ -1,5 +1,8 @@
 /* eslint-disable @typescript-eslint/no-explicit-any -- only the user's rules know these types */
+import type { ContextOf, Needing } from './contextTypes';
 import { UnauthorizedError } from './errors';
+import type { RuleSettings } from './Expression';
+import { printFragment, type TypedFragment } from './printFragment';
 import {
   AndRule,
   DEFAULT_ERROR,
@@ -11,8 +14,15 @@ import {
   type IRuleConfig,
 } from './Rule';
 
-/** A static property that marks a class as built from a function, and holds its options. */
-export const FUNCTION_FORM: unique symbol = Symbol.for('supergraph-authz.functionForm');
+/** A static property that marks a class as built from a function. Subclasses inherit it. */
+const FUNCTION_FORM: unique symbol = Symbol.for('supergraph-authz.functionForm');
+
+interface FunctionForm {
+  /** The class that the builder made. */
+  readonly ruleClass: unknown;
+  readonly allowVoidRules: boolean | undefined;
+  readonly arity: number;
+}
 
 export interface IPreExecRuleOptions {
   error?: string | UnauthorizedError;
@@ -21,12 +31,23 @@ export interface IPreExecRuleOptions {
   allowVoidRules?: boolean;
 }
 
-export interface IPostExecRuleOptions extends IPreExecRuleOptions {
-  selectionSet?: string;
+export interface PostExecRuleOptions<Data = any> extends IPreExecRuleOptions {
+  /** What the rule reads: text such as `{ id }`, or a typed fragment, which also types the data. */
+  selectionSet?: string | TypedFragment<Data>;
+  /** The paths in `selectionSet`, such as `author.bio`, where the rule decides on a `null`. */
+  nullable?: readonly string[];
 }
 
 export type RuleClass<T> = new (config: IRuleConfig) => T;
-type Operands = ReadonlyArray<InstantiableRule | readonly InstantiableRule[]>;
+type Operand = InstantiableRule & { readonly '~parameter'?: never };
+type Operands = ReadonlyArray<Operand | readonly Operand[]>;
+
+/** A composite needs the context that its operands need. */
+interface Combinator<Kind> {
+  (...operands: ReadonlyArray<Untyped | readonly Untyped[]>): RuleClass<Kind>;
+  <Given extends Operands>(...operands: Given): Needing<RuleClass<Kind>, ContextOf<Given[number]>>;
+}
+type Untyped = Operand & { readonly '~context'?: never };
 
 /** A rule that is decided before execution. Truthy passes; anything falsy denies. */
 export function preExecRule(
@@ -38,7 +59,7 @@ export function preExecRule(
   return (decide) => {
     assertFunction('preExecRule', decide);
     return class extends PreExecutionRule {
-      static readonly [FUNCTION_FORM] = options;
+      static readonly [FUNCTION_FORM] = formOf(this, options, decide);
       override error = error;
       override notError = notError;
       execute(context: never, fieldArgs: never): unknown {
@@ -49,19 +70,22 @@ export function preExecRule(
 }
 
 /** A rule that is decided on returned data. Truthy passes; anything falsy denies. */
-export function postExecRule(
-  options: IPostExecRuleOptions = {},
-): <Context = any, Args = any, Value = any, Parent = any>(
+export function postExecRule<Data = any>(
+  options: PostExecRuleOptions<Data> = {},
+): <Context = any, Args = any, Value = Data, Parent = Data>(
   decide: (context: Context, fieldArgs: Args, value: Value, parent: Parent) => unknown,
 ) => RuleClass<PostExecutionRule> {
-  const { error, notError } = readOptions('postExecRule', options, 'selectionSet');
+  const { error, notError } = readOptions('postExecRule', options, 'selectionSet', 'nullable');
+  const given = options.selectionSet;
+  const selectionSet = typeof given === 'object' && given !== null ? printFragment(given) : given;
   return (decide) => {
     assertFunction('postExecRule', decide);
     return class extends PostExecutionRule {
-      static readonly [FUNCTION_FORM] = options;
+      static readonly [FUNCTION_FORM] = formOf(this, options, decide);
       override error = error;
       override notError = notError;
-      override selectionSet = options.selectionSet;
+      override selectionSet = selectionSet;
+      override nullable = options.nullable;
       execute(context: never, fieldArgs: never, value: never, parent: never): unknown {
         return decide(context, fieldArgs, value, parent);
       }
@@ -70,30 +94,37 @@ export function postExecRule(
 }
 
 /** Passes when every operand passes. Takes an array or several arguments. */
-export function and(...operands: Operands): RuleClass<AndRule> {
-  return class extends AndRule {
+export const and: Combinator<AndRule> = (...operands: Operands) =>
+  class extends AndRule {
     getRules(): InstantiableRule[] {
       return operands.flat();
     }
   };
-}
 
 /** Passes when some operand passes. Takes an array or several arguments. */
-export function or(...operands: Operands): RuleClass<OrRule> {
-  return class extends OrRule {
+export const or: Combinator<OrRule> = (...operands: Operands) =>
+  class extends OrRule {
     getRules(): InstantiableRule[] {
       return operands.flat();
     }
   };
-}
 
 /** Passes when every operand denies. Takes an array or several arguments. */
-export function not(...operands: Operands): RuleClass<NotRule> {
-  return class extends NotRule {
+export const not: Combinator<NotRule> = (...operands: Operands) =>
+  class extends NotRule {
     getRules(): InstantiableRule[] {
       return operands.flat();
     }
   };
+
+export function functionFormOf(ruleClass: InstantiableRule): FunctionForm | undefined {
+  return (ruleClass as { [FUNCTION_FORM]?: FunctionForm })[FUNCTION_FORM];
+}
+
+/** Whether the rule is one that returns nothing in order to pass. */
+export function allowsVoid(ruleClass: InstantiableRule, settings: RuleSettings): boolean {
+  const form = functionFormOf(ruleClass);
+  return !form || (form.allowVoidRules ?? settings.allowVoidRules);
 }
 
 export function toUnauthorizedError(error: unknown): UnauthorizedError {
@@ -101,6 +132,14 @@ export function toUnauthorizedError(error: unknown): UnauthorizedError {
   if (typeof error === 'string') return new UnauthorizedError(error);
   if (error instanceof UnauthorizedError) return error;
   throw new TypeError('"error" and "notError" take a string or an UnauthorizedError.');
+}
+
+function formOf(
+  ruleClass: unknown,
+  { allowVoidRules }: IPreExecRuleOptions,
+  { length }: { readonly length: number },
+): FunctionForm {
+  return { ruleClass, allowVoidRules, arity: length };
 }
 
 function readOptions(

@@ -1,7 +1,7 @@
 const UNAUTHORIZED = Symbol.for('supergraph-authz.UnauthorizedError');
 const UNAUTHENTICATED = Symbol.for('supergraph-authz.UnauthenticatedError');
 
-/** The only throw that counts as a denial. The client sees its message. */
+/** A denial. The client sees its message. */
 export class UnauthorizedError extends Error {
   override name = 'UnauthorizedError';
 
@@ -14,7 +14,7 @@ export class UnauthorizedError extends Error {
   }
 }
 
-/** The caller presented a credential that is not valid. The client gets 401 and the message. */
+/** The caller has no valid credential. The client gets 401 and the message. */
 export class UnauthenticatedError extends Error {
   override name = 'UnauthenticatedError';
 
@@ -29,7 +29,12 @@ export class UnauthenticatedError extends Error {
 
 // `instanceof` goes by brand, so it also recognises errors of a second installed copy.
 Object.defineProperty(UnauthorizedError.prototype, UNAUTHORIZED, { value: true });
-Object.defineProperty(UnauthenticatedError.prototype, UNAUTHENTICATED, { value: true });
+markUnauthenticated(UnauthenticatedError.prototype);
+
+/** Makes `error` count as an `UnauthenticatedError` too. */
+export function markUnauthenticated<T extends object>(error: T): T {
+  return Object.defineProperty(error, UNAUTHENTICATED, { value: true });
+}
 
 function hasBrand(value: unknown, brand: symbol): boolean {
   return typeof value === 'object' && value !== null && brand in value;

@@ -1,4 +1,5 @@
 import { isPromise, type MaybePromise } from '../support/maybePromise';
+import { UnauthenticatedError } from './errors';
 import {
   isDenial,
   type Denial,
@@ -53,6 +54,17 @@ function absorb(
   if (verdict === true) return junction.kind === 'or' ? true : undefined;
   if (verdict.kind === 'denial' && junction.kind === 'and') return verdict;
   if (verdict.kind !== 'denial' || kept.length === 0) kept.push(verdict);
-  else if (verdict.inputFailed && isDenial(kept[0])) kept[0] = { ...kept[0], inputFailed: true };
+  else if (isDenial(kept[0])) kept[0] = reportedOf(kept[0], verdict);
+  else if (asksToSignIn(verdict)) kept.push(verdict);
   return undefined;
+}
+
+/** An `or` reports its first operand, unless signing in might get the caller past a later one. */
+function reportedOf(first: Denial, later: Denial): Denial {
+  const reported = asksToSignIn(later) && !asksToSignIn(first) ? later : first;
+  return first.inputFailed || later.inputFailed ? { ...reported, inputFailed: true } : reported;
+}
+
+function asksToSignIn({ error }: Denial): boolean {
+  return error instanceof UnauthenticatedError;
 }

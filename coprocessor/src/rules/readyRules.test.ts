@@ -37,6 +37,13 @@ test.each([
     [{ role: 'admin' }, { role: ['user', 'admin'] }],
     [undefined, {}, { role: 'administrator' }, { role: true }],
   ],
+  [
+    'hasClaim with a path',
+    hasClaim(['realm', 'roles'], 'admin'),
+    [{ realm: { roles: ['admin'] } }, { realm: { roles: 'admin' } }],
+    [undefined, { realm: null }, { 'realm.roles': 'admin' }, { 'realm,roles': 'admin' }],
+  ],
+  ['hasClaim with dots', hasClaim('a.b', 1), [{ 'a.b': 1 }], [{ a: { b: 1 } }]],
 ])('%s', (_, rule, admitted, denied) => {
   expect(admitted.map((user) => passes(rule, { user }))).toEqual(admitted.map(() => true));
   expect(denied.map((user) => passes(rule, { user }))).toEqual(denied.map(() => 'FORBIDDEN'));
@@ -44,6 +51,8 @@ test.each([
 
 test.each<[() => unknown, string]>([
   [() => hasClaim('role', undefined), 'would admit callers who lack the claim'],
+  [() => hasClaim([], 1), 'or a path'],
+  [() => hasClaim(undefined as any, 1), 'or a path'],
   [() => hasScope('a b'), 'takes one scope'],
   [() => preExecRule((() => true) as any), 'takes options first'],
   [() => preExecRule({ selectionSet: '{ id }' } as any), 'has no option "selectionSet"'],

@@ -1,16 +1,19 @@
-import { isDeepStrictEqual } from 'node:util';
+import { inspect, isDeepStrictEqual } from 'node:util';
 import { getOwn, isObject } from '../support/objects';
 import { preExecRule, type RuleClass } from './builders';
-import type { PreExecutionRule } from './Rule';
+import type { InstantiableRule, PreExecutionRule } from './Rule';
 
 /** The ready rules read the caller's claims from `context.user`. */
 type Context = { user?: unknown } | null | undefined;
 
-export const allow = preExecRule()(() => true);
+/** A static property that holds how a ready rule was written. */
+const WRITTEN: unique symbol = Symbol.for('supergraph-authz.written');
 
-export const deny = preExecRule()(() => false);
+export const allow = ready('allow', () => true);
 
-export const isAuthenticated = preExecRule()((context: Context) => Boolean(context?.user));
+export const deny = ready('deny', () => false);
+
+export const isAuthenticated = ready('isAuthenticated', (context) => Boolean(context?.user));
 
 /** Passes when the `scope` or `scp` claim, a space-separated string or a list, holds `scope`. */
 export function hasScope(scope: string): RuleClass<PreExecutionRule> {
@@ -19,26 +22,59 @@ export function hasScope(scope: string): RuleClass<PreExecutionRule> {
       'hasScope takes one scope. For several, use and(hasScope(a), hasScope(b)).',
     );
   }
-  return preExecRule()((context: Context) =>
+  return ready(`hasScope(${printArgument(scope)})`, (context) =>
     ['scope', 'scp'].some((name) => {
-      const granted = claim(context, name);
+      const granted = claim(context, [name]);
       const scopes = typeof granted === 'string' ? granted.split(' ') : granted;
       return Array.isArray(scopes) && scopes.includes(scope);
     }),
   );
 }
 
-/** Passes when the claim `name` equals `value`, or is a list that holds it. */
-export function hasClaim(name: string, value: unknown): RuleClass<PreExecutionRule> {
-  if (value === undefined) {
-    throw new TypeError(`hasClaim("${name}", undefined) would admit callers who lack the claim.`);
+/**
+ * Passes when the claim equals `value`, or is a list that holds it. A string is one name, dots and
+ * all. A list is a path, such as `['realm_access', 'roles']`.
+ */
+export function hasClaim(
+  name: string | readonly string[],
+  value: unknown,
+): RuleClass<PreExecutionRule> {
+  const path = [name].flat();
+  if (path.length === 0 || !path.every((key) => typeof key === 'string')) {
+    throw new TypeError("hasClaim takes a claim's name, or a path such as ['realm', 'roles'].");
   }
-  return preExecRule()((context: Context) => {
-    const held = claim(context, name);
+  if (value === undefined) {
+    const given = JSON.stringify(name);
+    throw new TypeError(`hasClaim(${given}, undefined) would admit callers who lack the claim.`);
+  }
+  return ready(`hasClaim(${printArgument(name)}, ${printArgument(value)})`, (context) => {
+    const held = claim(context, path);
     return isDeepStrictEqual(held, value) || (Array.isArray(held) && held.includes(value));
   });
 }
 
-function claim(context: Context, name: string): unknown {
-  return isObject(context?.user) ? getOwn(context.user, name) : undefined;
+/** Such as `hasClaim(role, admin)`, if it is a ready rule. A subclass of one is not. */
+export function writtenForm(ruleClass: InstantiableRule): string | undefined {
+  return Object.getOwnPropertyDescriptor(ruleClass, WRITTEN)?.value as string | undefined;
+}
+
+function ready(
+  written: string,
+  decide: (context: Context) => boolean,
+): RuleClass<PreExecutionRule> {
+  return Object.defineProperty(preExecRule()(decide), WRITTEN, { value: written });
+}
+
+/** A string is bare, unless it could then be taken for something else. */
+function printArgument(value: unknown): string {
+  if (Array.isArray(value)) return `[${value.map(printArgument).join(', ')}]`;
+  const isBare =
+    typeof value === 'string' && /^(?!(true|false|null)$)[a-z_][\w:./-]*$/i.test(value);
+  return isBare ? value : inspect(value, { breakLength: Infinity, depth: Infinity });
+}
+
+function claim(context: Context, path: readonly string[]): unknown {
+  let held = context?.user;
+  for (const key of path) held = isObject(held) ? getOwn(held, key) : undefined;
+  return held;
 }

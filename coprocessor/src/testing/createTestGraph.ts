@@ -33,7 +33,12 @@ export interface TestResult {
   data?: any;
   errors?: GraphQLFormattedError[];
   /** Each rule that denied something, also where `filter` leaves no error. */
-  denials: Array<{ coordinate: string; rule: string }>;
+  denials: Array<{
+    coordinate: string;
+    rule: string;
+    /** The name that the schema attached. Without `strict` it is not enumerable. */
+    attached?: string;
+  }>;
 }
 
 export interface TestGraph {
@@ -95,7 +100,11 @@ async function run(
     ...parts,
     identify: () => claims && (revive(copy(claims)) as Claims),
     observer: {
-      denied: ({ coordinate, rule }) => denials.push({ coordinate, rule }),
+      denied({ coordinate, rule, attached }) {
+        // A test that compares a denial with `{ coordinate, rule }` has to keep passing.
+        const property = { value: attached, enumerable: parts.settings.strict };
+        denials.push(Object.defineProperty({ coordinate, rule }, 'attached', property));
+      },
       refused: (_stage, cause) => failures.push(cause),
       warned: (warning) => parts.observer.warned(warning),
     },

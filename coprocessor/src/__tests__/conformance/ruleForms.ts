@@ -27,7 +27,7 @@ const Crash = preExecRule()(fail('database password is hunter2'));
 const withFlags = (flags: string) => ({ flags });
 
 /** One field for each rule, named after it and guarded by it. */
-function useRules(createHost: HostFactory, rules: any, config = {}) {
+export function useRules(createHost: HostFactory, rules: any, config = {}) {
   const names = Object.keys(rules);
   const fields = names.map((name) => `${name}(x: String): Int @authz(rules: [${name}])`);
   const root = Object.fromEntries(names.map((name) => [name, 1]));

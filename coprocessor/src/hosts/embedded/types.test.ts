@@ -9,7 +9,10 @@ import {
 
 // The plugins declare their hosts' interfaces themselves, so only the compiler can tell that they fit.
 test("the hosts' own types accept the plugins, and users' rules compile", () => {
-  const program = createProgram([join(__dirname, '__tests__/usage.ts')], {
+  const files = ['usage', 'typedRules', 'releasedTypes'].map((name) =>
+    join(__dirname, `__tests__/${name}.ts`),
+  );
+  const program = createProgram(files, {
     strict: true,
     noEmit: true,
     skipLibCheck: true,

@@ -1,0 +1,64 @@
+import { getNamedType, isCompositeType, type GraphQLSchema } from 'graphql';
+import { concreteTypes, type FieldedType } from '../policy/concreteTypes';
+import type { RuleInput } from '../policy/Policy';
+import type { CompiledRule } from '../rules/Expression';
+import type { SelectedKeys } from '../rules/readSelectedKeys';
+import { getOrCreate } from '../support/objects';
+import { strictObjectClass, type SelectionKeys, type StrictObject } from './strayReads';
+
+/** All that is the same for each object at one level of a rule's `selectionSet`. */
+export interface PreparedSelection {
+  readonly fields: readonly PreparedField[];
+  readonly keys: SelectionKeys;
+  /** Set with `strict`. */
+  readonly Strict: StrictObject | undefined;
+}
+
+export interface PreparedField {
+  readonly input: RuleInput;
+  /** As `nullable` would list it. */
+  readonly path: string;
+  readonly isNullable: boolean;
+  readonly below: PreparedSelection | undefined;
+}
+
+/** A policy has one list of inputs for each rule and type. */
+const prepared = new WeakMap<readonly RuleInput[], PreparedSelection>();
+
+export function prepareSelection(
+  schema: GraphQLSchema,
+  type: FieldedType,
+  rule: CompiledRule,
+  ruleInputs: readonly RuleInput[],
+): PreparedSelection {
+  const typesBelow = (types: readonly FieldedType[], name: string): FieldedType[] => {
+    const named = new Set(types.map((each) => getNamedType(each.getFields()[name]?.type)));
+    return [...named].filter(isCompositeType).flatMap((each) => concreteTypes(schema, each));
+  };
+  const prepare = (
+    types: readonly FieldedType[],
+    inputs: readonly RuleInput[],
+    selected: SelectedKeys | undefined,
+    prefix: string,
+  ): PreparedSelection => {
+    const fields = inputs.map((input) => {
+      const path = prefix + input.key;
+      const { isNullable = false, children } = selected?.get(input.key) ?? {};
+      const below =
+        input.children &&
+        prepare(typesBelow(types, input.name), input.children, children, `${path}.`);
+      return { input, path, isNullable, below };
+    });
+    const names = new Set(types.flatMap((each) => Object.keys(each.getFields())));
+    const keys = {
+      prefix,
+      certain: inputs.filter(({ optional }) => !optional).map(({ key }) => key),
+      selected: selected ?? new Map(),
+      others: [...names].filter((name) => !selected?.has(name)),
+    };
+    return { fields, keys, Strict: rule.settings.strict ? strictObjectClass(keys) : undefined };
+  };
+  return getOrCreate(prepared, ruleInputs, () =>
+    prepare([type], ruleInputs, rule.selectedKeys, ''),
+  );
+}
