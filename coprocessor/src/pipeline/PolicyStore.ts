@@ -4,7 +4,7 @@ import type { Policy } from '../policy/Policy';
 import { readSupergraph, type Supergraph } from '../policy/readSupergraph';
 import { Refusal } from '../support/Refusal';
 import { sha256 } from '../support/sha256';
-import { loadPolicy } from './loadPolicy';
+import { assertStrictConfig, loadPolicy } from './loadPolicy';
 import type { Warning } from './Pipeline';
 
 /** Enough for requests in flight, and for routers that reload at different moments. */
@@ -36,7 +36,9 @@ export class PolicyStore {
   constructor(
     private readonly options: PolicyStoreOptions,
     private readonly events: PolicyEvents,
-  ) {}
+  ) {
+    assertStrictConfig(options);
+  }
 
   /** Throws if the policy is not valid, and then changes nothing. */
   load(sdl: string, name?: string): LoadedPolicy {

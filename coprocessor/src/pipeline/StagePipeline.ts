@@ -1,6 +1,7 @@
 import { OperationTypeNode } from 'graphql';
 import type { AuthzConfig, Claims, Limits, RequestHeaders } from '../config';
 import { coerceVariables } from '../enforce/coerceVariables';
+import { DefaultContext } from '../enforce/DefaultContext';
 import { undecided, type Decision, type Pending } from '../enforce/decideRequest';
 import type { ExecutionResponse } from '../enforce/ExecutionResponse';
 import { pickHeaders } from '../identity/headers';
@@ -10,6 +11,7 @@ import { tailoredText, type TextPlan, type TextPlanner } from '../plan/TextPlann
 import { UnauthenticatedError } from '../rules/errors';
 import { isUndecided } from '../rules/Expression';
 import type { Budget } from '../support/Budget';
+import { copyValue } from '../support/copyValue';
 import { revive } from '../support/losslessJson';
 import { andThen, type MaybePromise } from '../support/maybePromise';
 import type { JsonObject } from '../support/objects';
@@ -232,6 +234,8 @@ export function callerOf({ context }: Settings, identity: Identity): Caller & Id
     claims,
     headers,
     subject: subjectOf(claims),
-    context: () => (built ??= { value: context ? context(identity) : { user: claims } }).value,
+    context: () =>
+      (built ??= { value: context ? context(copyValue(identity)) : new DefaultContext(claims) })
+        .value,
   };
 }
