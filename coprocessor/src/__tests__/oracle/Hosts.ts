@@ -70,7 +70,7 @@ export class Hosts {
   coprocessor(mode: Mode): Host {
     const supergraphSdl = this.world.sdl;
     const authenticate = (headers: any) => ({ sub: headers['x-caller'] });
-    const logDestination = { write: (line: string) => this.log(JSON.parse(line).msg) };
+    const logDestination = { write: (line: string) => this.logRecord(JSON.parse(line)) };
     const logging = { logLevel: 'info', logDestination } as const;
     const call = inMemory({ ...this.policy, ...mode, ...logging, supergraphSdl, authenticate });
     const send = fakeRouter(call, this.schema, { supergraphSdl });
@@ -94,7 +94,7 @@ export class Hosts {
       return execute(args);
     };
     const log = (_: object, message: string) => this.log(message);
-    const logger = { info: log, error: log };
+    const logger = { info: log, warn() {}, error: log };
     const guarded = wrapExecuteFn(spy, { ...this.policy, ...mode, logger });
     return async ({ operationName }, document, { caller, variables, data }) => {
       const trace = this.begin(data);
@@ -108,6 +108,11 @@ export class Hosts {
       });
       return { body: toJson(result), emitted, ...trace };
     };
+  }
+
+  /** Warnings are advice on the policy, and begin with their coordinate. */
+  private logRecord({ msg, coordinate }: any): void {
+    if (!msg.startsWith(`${coordinate}: `)) this.log(msg);
   }
 
   private log(message: string): void {

@@ -1,21 +1,32 @@
 export type Connective = 'and' | 'or' | 'not';
 
+interface Body {
+  isAsync: boolean;
+  passRate: number;
+  /** Its verdict depends on its parameter and on the place that names it. */
+  isFactory?: boolean;
+}
+
 export type RuleSpec =
-  | { kind: 'pre'; isAsync: boolean; passRate: number }
-  | { kind: 'post'; isAsync: boolean; passRate: number; on: 'type' | 'field'; selection?: string }
+  | ({ kind: 'pre' } & Body)
+  | ({ kind: 'post'; on: 'type' | 'field'; selection?: string; nullable?: string[] } & Body)
   | { kind: Connective; operands: string[] };
 
-export type DeepComposite = { id?: string } & { [op in Connective]?: DeepComposite[] };
+/** A rule's name, or a factory's with a parameter. */
+export type Use = string | Record<string, unknown>;
+
+export type DeepComposite = { id?: Use } & { [op in Connective]?: DeepComposite[] };
 
 /** The arguments of one `@authz`, or one `__authz` entry. */
 export interface Declaration {
-  rules?: string[];
-  compositeRules?: Array<{ [op in Connective]?: string[] }>;
+  rules?: Use[];
+  compositeRules?: Array<{ [op in Connective]?: Use[] }>;
   deepCompositeRules?: DeepComposite[];
 }
 
 /** Coordinates are `Type`, `Type.field` and `Type.field.argument`; `authSchema` may use `*`. */
 export interface PolicySpec {
+  strict?: boolean;
   rules: Record<string, RuleSpec>;
   directives: Record<string, Declaration[]>;
   authSchema: Record<string, Declaration>;

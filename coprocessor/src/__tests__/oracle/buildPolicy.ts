@@ -1,5 +1,5 @@
-import { and, not, or, postExecRule, preExecRule } from '../..';
-import { describeCall, passes } from './ruleBody';
+import { and, not, or, postExecRule, preExecRule, ruleFactory } from '../..';
+import { describeCall, madeName, passes, type LeafSpec } from './ruleBody';
 import type { PolicySpec } from './Scenario';
 
 /** The config keys for a generated policy. `onPostExec` hears each call of a post-exec rule. */
@@ -10,18 +10,36 @@ export function buildPolicy(policy: PolicySpec, onPostExec: (call: string) => vo
       rules[name] = { and, or, not }[spec.kind](spec.operands.map((operand) => rules[operand]));
       continue;
     }
-    const body = (context: any, args: unknown, value?: unknown, parent?: unknown) => {
-      const call = describeCall(name, spec, context.user.sub, args, value, parent);
-      if (spec.kind === 'post') onPostExec(call);
-      return spec.isAsync ? Promise.resolve(passes(spec, call)) : passes(spec, call);
-    };
-    const errors = { error: `${name} denied`, notError: `${name} passed` };
-    rules[name] =
-      spec.kind === 'pre'
-        ? preExecRule(errors)(body)
-        : postExecRule({ ...errors, selectionSet: spec.selection })(body);
+    rules[name] = spec.isFactory
+      ? ruleFactory((parameter, { coordinate }) =>
+          buildLeaf(madeName(name, parameter, coordinate), spec, onPostExec),
+        )
+      : buildLeaf(name, spec, onPostExec);
   }
-  return { rules, authSchema: nest(policy.authSchema) };
+  return { rules, authSchema: nest(policy.authSchema), strict: policy.strict };
+}
+
+function buildLeaf(name: string, spec: LeafSpec, onPostExec: (call: string) => void) {
+  const body = (context: any, args: unknown, value?: unknown, parent?: unknown) => {
+    const call = describeCall(name, spec, context.user.sub, args, value, parent);
+    if (spec.kind === 'post') onPostExec(call);
+    // A post-exec rule keeps one copy of its arguments for all of a field's objects.
+    wreck(spec.kind === 'pre' ? args : [value, parent]);
+    return spec.isAsync ? Promise.resolve(passes(spec, call)) : passes(spec, call);
+  };
+  const errors = { error: `${name} denied`, notError: `${name} passed` };
+  return spec.kind === 'pre'
+    ? preExecRule(errors)(body)
+    : postExecRule({ ...errors, selectionSet: spec.selection, nullable: spec.nullable })(body);
+}
+
+/** Empties what a rule was handed, which no one else may notice. */
+function wreck(value: any): void {
+  if (typeof value !== 'object' || value === null) return;
+  for (const key of Object.keys(value)) {
+    wreck(value[key]);
+    delete value[key];
+  }
 }
 
 function nest(declarations: PolicySpec['authSchema']) {

@@ -47,6 +47,7 @@ export async function checkScenario({ world, operations }: Scenario, tally: Tall
             const { strict, lenient } = expected[mode.onDeny === 'filter' ? 'filter' : 'mask'];
             throw report(error as Error, {
               schema: world.sdl.replace(PRELUDE, ''),
+              strict: world.policy.strict,
               rules,
               authSchema,
               query: operation.query,
@@ -104,6 +105,8 @@ function eventsOf(
     'denial bubbled': masked.some(({ path }) => nullOn(body.data, path)!.length < path.length),
     'fragment denied in one scope only': expected.upFront.shared.size,
     'input failed': expected.hasFailedInput,
+    'null refused by strict': expected.hasRefusedNull,
+    "a factory's rule ran": [...expected.calls].some((call) => /^R\d+\(/.test(call)),
     'error withheld': errors.some(isWithheld),
     'alias collision': operation.hasCollision,
     rewritten: emitted !== undefined && emitted !== operation.query,

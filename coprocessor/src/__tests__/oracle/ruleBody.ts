@@ -25,6 +25,10 @@ export function describeCall(
   return seen.join(' ');
 }
 
+/** What a factory's rule calls itself. An argument's coordinate may be in either spelling. */
+export const madeName = (name: string, parameter: unknown, coordinate: string): string =>
+  `${name}(${canonical(parameter ?? 'none')}) at ${coordinate.replace(/\((\w+):\)/, '.$1')}`;
+
 /** The verdict is a hash of the call, so a rule that is shown anything else may change its mind. */
 export const passes = (spec: LeafSpec, call: string): boolean => hash(call) % 100 < spec.passRate;
 

@@ -3,10 +3,13 @@ import {
   isAbstractType,
   isCompositeType,
   isUnionType,
+  Kind,
+  parse,
   type GraphQLCompositeType,
   type GraphQLSchema,
+  type SelectionSetNode,
 } from 'graphql';
-import type { Declaration, DeepComposite, PolicySpec, RuleSpec } from '../Scenario';
+import type { Declaration, DeepComposite, PolicySpec, RuleSpec, Use } from '../Scenario';
 import type { Choices } from './Choices';
 import { INPUT_FIELDS, type TypesModel } from './generateTypes';
 
@@ -17,49 +20,68 @@ interface Place {
 }
 
 const CONNECTIVES = ['and', 'or', 'or', 'not'] as const;
+const PARAMETERS = [undefined, 'a', 'a', 'b', 1, '1', ['a'], { b: [true, null], a: 1.5 }];
 
 export function generatePolicy(
   choices: Choices,
   { types }: TypesModel,
   schema: GraphQLSchema,
 ): PolicySpec {
-  const policy: PolicySpec = { rules: {}, directives: {}, authSchema: {} };
+  const policy: PolicySpec = {
+    strict: choices.chance(60),
+    rules: {},
+    directives: {},
+    authSchema: {},
+  };
   const density = choices.pick([8, 15, 15, 25, 40]);
   const postShare = choices.pick([30, 60, 60, 90]);
   const asyncShare = choices.pick([0, 0, 30]);
+  const factoryShare = choices.pick([0, 25, 60]);
   const made = new Map<string, string[]>();
 
-  const newRule = (place: Place, depth: number): RuleSpec => {
-    if (depth < 2 && choices.chance(15)) {
+  const newRule = (place: Place, depth: number, isFactory: boolean): RuleSpec => {
+    if (!isFactory && depth < 2 && choices.chance(15)) {
       const operands = choices.times(1, 3, () => rule(place, depth + 1));
       return { kind: choices.pick(CONNECTIVES), operands };
     }
-    const body = { isAsync: choices.chance(asyncShare), passRate: choices.pick([85, 75, 60, 40]) };
+    const body = {
+      isAsync: choices.chance(asyncShare),
+      passRate: choices.pick([85, 75, 60, 40]),
+      isFactory,
+    };
     if (place.on === 'input' || !choices.chance(postShare)) return { kind: 'pre', ...body };
     const canSelect = place.holder && place.holder !== 'Mutation' && choices.chance(85);
     const holder = canSelect && (schema.getType(place.holder!) as GraphQLCompositeType);
     const selection = holder ? generateSelection(choices, schema, holder, 0) : undefined;
-    return { kind: 'post', on: place.on, selection, ...body };
+    const paths = selection && pathsIn((parse(selection).definitions[0] as any).selectionSet);
+    const nullable = paths ? choices.some(paths, 30) : undefined;
+    return { kind: 'post', on: place.on, selection, nullable, ...body };
   };
 
-  const rule = (place: Place, depth = 0): string => {
-    const key = `${place.on} ${place.holder}`;
+  const rule = (place: Place, depth = 0, isFactory = false): string => {
+    const key = `${place.on} ${place.holder} ${isFactory}`;
     if (made.has(key) && choices.chance(30)) return choices.pick(made.get(key)!);
-    const spec = newRule(place, depth);
+    const spec = newRule(place, depth, isFactory);
     const name = `R${Object.keys(policy.rules).length}`;
     policy.rules[name] = spec;
     made.set(key, [...(made.get(key) ?? []), name]);
     return name;
   };
 
+  const use = (place: Place): Use => {
+    if (!choices.chance(factoryShare)) return rule(place);
+    const [name, parameter] = [rule(place, 0, true), choices.pick(PARAMETERS)];
+    return parameter === undefined ? name : { [name]: parameter };
+  };
+
   const deep = (place: Place, depth: number): DeepComposite => {
-    if (depth > 2 || !choices.chance(90 - 35 * depth)) return { id: rule(place) };
+    if (depth > 2 || !choices.chance(90 - 35 * depth)) return { id: use(place) };
     const operands = choices.times(1, 2, () => deep(place, depth + 1));
     return { [choices.pick(CONNECTIVES)]: operands, ...(choices.chance(10) && deep(place, 2)) };
   };
 
   const declaration = (place: Place): Declaration => {
-    const names = (max: number) => choices.times(1, max, () => rule(place));
+    const names = (max: number) => choices.times(1, max, () => use(place));
     const composite = () => ({ [choices.pick(CONNECTIVES)]: names(3) });
     const part = choices.pick<() => Declaration>([
       () => ({ rules: names(1) }),
@@ -97,6 +119,15 @@ export function generatePolicy(
     }
   }
   return policy;
+}
+
+function pathsIn({ selections }: SelectionSetNode): string[] {
+  return selections.flatMap((node: any) => {
+    const below = node.selectionSet ? pathsIn(node.selectionSet) : [];
+    if (node.kind !== Kind.FIELD) return below;
+    const { value: key } = node.alias ?? node.name;
+    return [key, ...below.map((path) => `${key}.${path}`)];
+  });
 }
 
 /** Each response key stands for one field of one type, so the selection is always valid. */

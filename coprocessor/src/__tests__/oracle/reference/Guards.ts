@@ -9,7 +9,8 @@ import {
   type GraphQLObjectType,
   type GraphQLSchema,
 } from 'graphql';
-import type { Declaration, DeepComposite, PolicySpec } from '../Scenario';
+import { madeName } from '../ruleBody';
+import type { Declaration, DeepComposite, PolicySpec, Use } from '../Scenario';
 import { all, type Formula } from './logic';
 
 export type Holder = GraphQLObjectType | GraphQLInterfaceType;
@@ -20,7 +21,7 @@ const CONNECTIVES = ['and', 'or', 'not'] as const;
 export class Guards {
   constructor(
     private readonly schema: GraphQLSchema,
-    private readonly policy: PolicySpec,
+    readonly policy: PolicySpec,
   ) {}
 
   ofType(type: GraphQLCompositeType): Formula {
@@ -74,33 +75,40 @@ export class Guards {
   private at(coordinate: string): Formula[] {
     const { directives, authSchema } = this.policy;
     const declarations = [...(directives[coordinate] ?? []), authSchema[coordinate]];
-    return declarations.filter(Boolean).map((declaration) => this.declared(declaration));
+    return declarations
+      .filter(Boolean)
+      .map((declaration) => this.declared(declaration, coordinate));
   }
 
-  private declared({ rules = [], compositeRules = [], deepCompositeRules = [] }: Declaration) {
+  private declared(
+    { rules = [], compositeRules = [], deepCompositeRules = [] }: Declaration,
+    at: string,
+  ) {
     const flat = compositeRules.flatMap((item) =>
       CONNECTIVES.filter((op) => item[op]).map((op) => ({
         op,
-        operands: item[op]!.map((name) => this.rule(name)),
+        operands: item[op]!.map((use) => this.rule(use, at)),
       })),
     );
-    const deep = deepCompositeRules.map((item) => this.deep(item));
-    return all([...rules.map((name) => this.rule(name)), ...flat, ...deep]);
+    const deep = deepCompositeRules.map((item) => this.deep(item, at));
+    return all([...rules.map((use) => this.rule(use, at)), ...flat, ...deep]);
   }
 
-  private deep(item: DeepComposite): Formula {
+  private deep(item: DeepComposite, at: string): Formula {
     const parts: Formula[] = CONNECTIVES.filter((op) => item[op]).map((op) => ({
       op,
-      operands: item[op]!.map((operand) => this.deep(operand)),
+      operands: item[op]!.map((operand) => this.deep(operand, at)),
     }));
-    if (item.id) parts.unshift(this.rule(item.id));
+    if (item.id) parts.unshift(this.rule(item.id, at));
     return parts.length === 1 ? parts[0] : all(parts);
   }
 
-  private rule(name: string): Formula {
+  private rule(use: Use, at: string): Formula {
+    const [name, parameter] = typeof use === 'string' ? [use] : Object.entries(use)[0];
     const spec = this.policy.rules[name];
-    if (!('operands' in spec)) return { op: 'rule', name, spec };
-    return { op: spec.kind, operands: spec.operands.map((operand) => this.rule(operand)) };
+    if (!('operands' in spec))
+      return { op: 'rule', name: spec.isFactory ? madeName(name, parameter, at) : name, spec };
+    return { op: spec.kind, operands: spec.operands.map((operand) => this.rule(operand, at)) };
   }
 }
 

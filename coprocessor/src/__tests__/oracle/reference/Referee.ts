@@ -24,6 +24,7 @@ export class Referee {
   /** Every post-exec call that the policy leaves room for. */
   readonly calls = new Set<string>();
   hasFailedInput = false;
+  hasRefusedNull = false;
   private readonly selected = new Map<string, ExecutionResult>();
 
   constructor(
@@ -111,6 +112,13 @@ export class Referee {
         this.hasFailedInput = true;
         return undefined;
       }
+      if (
+        this.guards.policy.strict &&
+        nullsIn(input.data).some((at) => !spec.nullable?.includes(at))
+      ) {
+        this.hasRefusedNull = true;
+        return undefined;
+      }
       const [value, parent] = spec.on === 'type' ? [input.data] : [fieldValue, input.data];
       const call = describeCall(name, spec, this.caller, args, value, parent);
       this.calls.add(call);
@@ -139,6 +147,14 @@ export class Referee {
         load(this.schema, this.data, parent, fieldName, args),
     });
   }
+}
+
+/** The paths that hold a null. A list's items have the path of the list. */
+function nullsIn(value: unknown, path: string[] = []): string[] {
+  if (value === null) return [path.join('.')];
+  if (Array.isArray(value)) return value.flatMap((item) => nullsIn(item, path));
+  if (typeof value !== 'object') return [];
+  return Object.entries(value).flatMap(([key, item]) => nullsIn(item, [...path, key]));
 }
 
 const rooted = new WeakMap<GraphQLObjectType, GraphQLSchema>();

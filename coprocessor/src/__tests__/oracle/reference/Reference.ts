@@ -26,6 +26,7 @@ export interface Expectation {
   losses: Losses;
   calls: Set<string>;
   hasFailedInput: boolean;
+  hasRefusedNull: boolean;
 }
 
 /** What docs/policy.md says a request gets. Nothing in this folder imports the engine. */
@@ -73,6 +74,7 @@ export class Reference {
       losses: findLosses(nullableSchema, referee),
       calls: referee.calls,
       hasFailedInput: referee.hasFailedInput,
+      hasRefusedNull: referee.hasRefusedNull,
     };
   }
 }
