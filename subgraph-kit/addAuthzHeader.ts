@@ -1,6 +1,14 @@
 import { Kind, parse, parseConstValue, print, visit } from 'graphql';
-import type { ASTNode, ConstDirectiveNode, DefinitionNode, DocumentNode } from 'graphql';
-import { AUTHZ_IDENTITY, AUTHZ_VERSION, FEDERATION_IDENTITY, printAuthzSpec } from './authzSpec';
+import type {
+  ASTNode,
+  ConstDirectiveNode,
+  ConstValueNode,
+  DefinitionNode,
+  DocumentNode,
+} from 'graphql';
+import { AUTHZ_IDENTITY, FEDERATION_IDENTITY, printAuthzSpec } from './authzSpec';
+import type { AuthzVersion } from './authzSpec';
+import { chooseVersion } from './chooseVersion';
 import { argumentValue, findLink, schemaDirectives } from './findLink';
 import type { Link } from './findLink';
 import { refuse } from './refuse';
@@ -24,16 +32,16 @@ export function addAuthzHeader(original: DocumentNode): SubgraphWithHeader {
     }
   }
 
-  let authz = findLink(document, AUTHZ_IDENTITY);
-  if (!authz) {
+  const linked = findLink(document, AUTHZ_IDENTITY);
+  const version = chooseVersion(document, linked);
+  const url = `"${AUTHZ_IDENTITY}/${version}"`;
+  if (!linked) {
     const link = federation.node.name.value;
-    const url = `${AUTHZ_IDENTITY}/${AUTHZ_VERSION}`;
-    document = extendSchema(document, `@${link}(url: "${url}", import: ["@authz"])`);
-    authz = findLink(document, AUTHZ_IDENTITY);
+    document = extendSchema(document, `@${link}(url: ${url}, import: ["@authz"])`);
+  } else if (linked.version !== version) {
+    document = setArgument(withoutV1_0(document, linked), linked.node, 'url', parseConstValue(url));
   }
-  if (authz?.version !== AUTHZ_VERSION) {
-    refuse([`The schema links ${AUTHZ_IDENTITY}/${authz?.version}. Link ${AUTHZ_VERSION}.`]);
-  }
+  const authz = findLink(document, AUTHZ_IDENTITY)!;
 
   const compose = federation.localName('@composeDirective');
   const name = `@${authz.localName('@authz')}`;
@@ -42,7 +50,8 @@ export function addAuthzHeader(original: DocumentNode): SubgraphWithHeader {
   );
   if (!isComposed) document = extendSchema(document, `@${compose}(name: "${name}")`);
 
-  return { document: append(document, missingDefinitions(document, authz)), federation, authz };
+  const missing = missingDefinitions(document, authz, version);
+  return { document: append(document, missing), federation, authz };
 }
 
 function federationLink(document: DocumentNode): Link {
@@ -80,18 +89,30 @@ function addImport(
     ...list.filter(({ kind }) => kind !== Kind.NULL),
     parseConstValue(`"${element}"`),
   ];
-  const replacement: ConstDirectiveNode = {
-    ...link,
-    arguments: [
-      ...(link.arguments ?? []).filter((node) => node !== given),
-      {
-        kind: Kind.ARGUMENT,
-        name: { kind: Kind.NAME, value: 'import' },
-        value: { kind: Kind.LIST, values },
-      },
-    ],
-  };
-  return visit(document, { Directive: (node) => (node === link ? replacement : false) });
+  return setArgument(document, link, 'import', { kind: Kind.LIST, values });
+}
+
+function setArgument(
+  document: DocumentNode,
+  directive: ConstDirectiveNode,
+  name: string,
+  value: ConstValueNode,
+): DocumentNode {
+  const argument = { kind: Kind.ARGUMENT, name: { kind: Kind.NAME, value: name }, value } as const;
+  const args = [...(directive.arguments ?? [])];
+  const index = args.findIndex((node) => node.name.value === name);
+  args[index === -1 ? args.length : index] = argument;
+  const replacement: ConstDirectiveNode = { ...directive, arguments: args };
+  return visit(document, { Directive: (node) => (node === directive ? replacement : false) });
+}
+
+/** Takes out v1.0's own definition of the directive, to make room for a later one. */
+function withoutV1_0(document: DocumentNode, authz: Link): DocumentNode {
+  const old = printCanonical(parse(printAuthzSpec('v1.0', authz.localName)).definitions.at(-1)!);
+  const definitions = document.definitions.filter(
+    (node) => node.kind !== Kind.DIRECTIVE_DEFINITION || printCanonical(node) !== old,
+  );
+  return { kind: Kind.DOCUMENT, definitions };
 }
 
 function extendSchema(document: DocumentNode, directive: string): DocumentNode {
@@ -107,10 +128,14 @@ function append(document: DocumentNode, definitions: readonly DefinitionNode[]):
  * The supergraph takes its definition from one subgraph alone, so a pasted one that differs
  * (not repeatable, say) would lose other subgraphs' rules as well.
  */
-function missingDefinitions(document: DocumentNode, authz: Link): DefinitionNode[] {
+function missingDefinitions(
+  document: DocumentNode,
+  authz: Link,
+  version: AuthzVersion,
+): DefinitionNode[] {
   const missing: DefinitionNode[] = [];
   const problems: string[] = [];
-  for (const expected of parse(printAuthzSpec(authz.localName)).definitions) {
+  for (const expected of parse(printAuthzSpec(version, authz.localName)).definitions) {
     const name = definedName(expected);
     const pasted = document.definitions.filter((node) => definedName(node) === name);
     if (pasted.length === 0) missing.push(expected);

@@ -1,17 +1,25 @@
 import { Kind, print } from 'graphql';
 import type { ArgumentNode, DirectiveNode, ObjectFieldNode, ValueNode } from 'graphql';
+import { V1_1_ARGUMENTS } from './authzSpec';
 
 type Check = (value: ValueNode) => string[];
 
 /** What is wrong with the arguments of one `@authz`. Names are checked if `known` is given. */
 export function checkArguments(directive: DirectiveNode, known?: ReadonlySet<string>): string[] {
-  const rule: Check = (value) => {
-    if ((value.kind !== Kind.ENUM && value.kind !== Kind.STRING) || value.value === '') {
-      return [`${print(value)} is not a rule name.`];
-    }
-    if (!known || known.has(value.value)) return [];
+  const name = (text: string): string[] => {
+    if (!known || known.has(text)) return [];
     const names = [...known].join(', ') || 'none';
-    return [`unknown rule ${JSON.stringify(value.value)}. Known rules: ${names}.`];
+    return [`unknown rule ${JSON.stringify(text)}. Known rules: ${names}.`];
+  };
+  const rule: Check = (value) => {
+    if (value.kind === Kind.OBJECT && value.fields.length === 1) {
+      const field = value.fields[0]!;
+      return [...name(field.name.value), ...checkParameter(field.value)];
+    }
+    if ((value.kind !== Kind.ENUM && value.kind !== Kind.STRING) || value.value === '') {
+      return [`${print(value)} is not a rule name, or one { Name: parameter }.`];
+    }
+    return name(value.value);
   };
   const rules = listOf(rule);
   const composite = objectOf({ and: rules, or: rules, not: rules });
@@ -21,7 +29,28 @@ export function checkArguments(directive: DirectiveNode, known?: ReadonlySet<str
     rules,
     compositeRules: listOf(composite),
     deepCompositeRules: deep,
+    ...Object.fromEntries(
+      Object.entries(V1_1_ARGUMENTS).map(([key, type]) => [key, SCALARS[type]]),
+    ),
   });
+}
+
+const SCALARS: Record<'String' | 'Boolean', Check> = {
+  String: (value) => (value.kind === Kind.STRING ? [] : [`${print(value)} should be a string.`]),
+  Boolean: (value) => (value.kind === Kind.BOOLEAN ? [] : [`${print(value)} should be a boolean.`]),
+};
+
+/** Finds what would not reach the factory as it is written. */
+function checkParameter(value: ValueNode): string[] {
+  if (value.kind === Kind.LIST) return value.values.flatMap(checkParameter);
+  if (value.kind === Kind.OBJECT && value.fields.length > 0) {
+    const shape = value.fields.map(({ name }) => [name.value, checkParameter] as const);
+    return checkEntries(value.fields, Object.fromEntries(shape));
+  }
+  const isNumber = value.kind === Kind.INT || value.kind === Kind.FLOAT;
+  return isNumber && Math.abs(Number(value.value)) > Number.MAX_SAFE_INTEGER
+    ? [`${value.value} would be rounded. Write it as a string.`]
+    : [];
 }
 
 /** As everywhere in GraphQL, one value stands for a list of one. */

@@ -1,7 +1,7 @@
 export { authzDirectiveTypeDefs } from './authzSpec';
 export { buildAuthzSubgraphSchema } from './buildAuthzSubgraphSchema';
 export { authzExtensions } from './code-first/authzExtensions';
-export type { AuthzArguments } from './code-first/authzExtensions';
+export type { AuthzArguments, AuthzOptions } from './code-first/authzExtensions';
 export { toAuthzSubgraphSchema } from './code-first/toAuthzSubgraphSchema';
 export type { CodeFirstSubgraphOptions } from './code-first/toAuthzSubgraphSchema';
 export { withAuthzTypeDefs } from './withAuthzTypeDefs';

@@ -4,7 +4,7 @@ import { Directive } from '@nestjs/graphql';
 import type { GraphQLSchema } from 'graphql';
 import { attachRules } from './code-first/attachRules';
 import { printAuthzDirective } from './code-first/authzDirectiveNode';
-import type { AuthzArguments } from './code-first/authzExtensions';
+import type { AuthzOptions } from './code-first/authzExtensions';
 import { decoratorRules } from './code-first/decoratorRules';
 import type { Class } from './code-first/decoratorRules';
 import { nestMetadata } from './code-first/nestMetadata';
@@ -23,7 +23,7 @@ type Modules = Dependencies[1];
  * export const Guard = AuthZ<keyof typeof rules>; // the compiler checks the names in `@Guard`
  */
 export function AuthZ<Rule extends string = string>(
-  args: AuthzArguments<Rule>,
+  args: AuthzOptions<NoInfer<Rule>>,
 ): ClassDecorator & PropertyDecorator & MethodDecorator {
   const directive = Directive(printAuthzDirective(args));
   return (target: object, key?: string | symbol, detail?: unknown) => {

@@ -9,7 +9,7 @@ import type {
 import type { GraphQLSchema } from 'graphql';
 import { readExtensions } from './code-first/authzDirectiveNode';
 import { authzExtensions } from './code-first/authzExtensions';
-import type { AuthzArguments, AuthzExtensions } from './code-first/authzExtensions';
+import type { AuthzOptions, AuthzExtensions } from './code-first/authzExtensions';
 import { listElements } from './code-first/schemaRules';
 import { toAuthzSubgraphSchema } from './code-first/toAuthzSubgraphSchema';
 import { refuse } from './refuse';
@@ -33,19 +33,19 @@ declare global {
       authz?: AuthzSubgraphOptions;
     }
     interface ObjectTypeOptions<Types> {
-      authz?: AuthzArguments<RuleName<Types>>;
+      authz?: AuthzOptions<RuleName<Types>>;
     }
     interface RootTypeOptions<Types, Type> {
-      authz?: AuthzArguments<RuleName<Types>>;
+      authz?: AuthzOptions<RuleName<Types>>;
     }
     interface InterfaceTypeOptions<Types> {
-      authz?: AuthzArguments<RuleName<Types>>;
+      authz?: AuthzOptions<RuleName<Types>>;
     }
     interface FieldOptions<Types> {
-      authz?: AuthzArguments<RuleName<Types>>;
+      authz?: AuthzOptions<RuleName<Types>>;
     }
     interface InputFieldOptions<Types> {
-      authz?: AuthzArguments<RuleName<Types>>;
+      authz?: AuthzOptions<RuleName<Types>>;
     }
   }
 }
@@ -133,7 +133,7 @@ class AuthzPlugin<Types extends SchemaTypes> extends BasePlugin<Types> {
 }
 
 function withExtension<Given extends Config>(config: Given): Given {
-  const { authz: option } = config.pothosOptions as { authz?: AuthzArguments };
+  const { authz: option } = config.pothosOptions as { authz?: AuthzOptions };
   if (option === undefined) return config;
   const { authz } = authzExtensions(option);
   if (readExtensions(config.extensions, config.name).length > 0) {

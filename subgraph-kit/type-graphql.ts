@@ -4,7 +4,7 @@ import type { BuildSchemaOptions } from 'type-graphql';
 import { attachRules } from './code-first/attachRules';
 import { printAuthzDirective } from './code-first/authzDirectiveNode';
 import { authzExtensions } from './code-first/authzExtensions';
-import type { AuthzArguments, AuthzExtensions } from './code-first/authzExtensions';
+import type { AuthzOptions, AuthzExtensions } from './code-first/authzExtensions';
 import { decoratorRules } from './code-first/decoratorRules';
 import type { Class } from './code-first/decoratorRules';
 import { schemaRules } from './code-first/schemaRules';
@@ -23,7 +23,7 @@ const extensionsByMethod = new WeakMap<object, AuthzExtensions>();
  * @example
  * export const Guard = AuthZ<keyof typeof rules>; // the compiler checks the names in `@Guard`
  */
-export function AuthZ<Rule extends string = string>(args: AuthzArguments<Rule>): Decorator {
+export function AuthZ<Rule extends string = string>(args: AuthzOptions<NoInfer<Rule>>): Decorator {
   const directive = Directive(printAuthzDirective(args));
   return (target: object, key?: string | symbol, detail?: PropertyDescriptor | number) => {
     Reflect.apply(directive, undefined, [target, key, detail]);

@@ -1,31 +1,49 @@
 import { inspect } from 'node:util';
-import { Kind, parse, print } from 'graphql';
+import { Kind, parse, parseConstValue, print } from 'graphql';
 import type { ConstDirectiveNode, ConstValueNode, NameNode } from 'graphql';
+import { V1_1_ARGUMENTS } from '../authzSpec';
 import { checkArguments } from '../checkArguments';
 import { schemaDirectives } from '../findLink';
 import { refuse } from '../refuse';
 
+type Entry = { name: NameNode; value: ConstValueNode };
+
+const OWN_KEYS = new Set([
+  ...['rules', 'compositeRules', 'deepCompositeRules', 'id', 'and', 'or', 'not'],
+  ...Object.keys(V1_1_ARGUMENTS),
+]);
+
 /** The `@authz` with these arguments, which are checked. `where` names their place in errors. */
 export function authzDirectiveNode(args: unknown, where: string): ConstDirectiveNode {
-  const toValue = (value: unknown): ConstValueNode => {
+  const toValue = (value: unknown, isParameter: boolean): ConstValueNode => {
     if (typeof value === 'string') return { kind: Kind.STRING, value };
-    if (Array.isArray(value)) return { kind: Kind.LIST, values: Array.from(value, toValue) };
-    if (!isRecord(value)) refuse([`${where}: ${inspect(value)} is not a rule name.`]);
-    const fields = toEntries(value).map(
+    if (typeof value === 'boolean' || value === null || Number.isFinite(value)) {
+      return parseConstValue(JSON.stringify(value), { noLocation: true });
+    }
+    if (Array.isArray(value)) {
+      return { kind: Kind.LIST, values: Array.from(value, (item) => toValue(item, isParameter)) };
+    }
+    if (!isRecord(value) || (isParameter && !isLiteral(value))) {
+      refuse([`${where}: ${inspect(value)} is not a rule name, or a value that SDL can hold.`]);
+    }
+    const fields = toEntries(value, isParameter).map(
       (entry) => ({ kind: Kind.OBJECT_FIELD, ...entry }) as const,
     );
     return { kind: Kind.OBJECT, fields };
   };
-  const toEntries = (record: object): { name: NameNode; value: ConstValueNode }[] =>
-    Object.entries(record)
-      .filter(([, value]) => value !== undefined)
-      .map(([key, value]) => ({ name: { kind: Kind.NAME, value: key }, value: toValue(value) }));
+  const toEntries = (record: object, isParameter: boolean): Entry[] =>
+    Object.entries(record).flatMap(([key, value]) => {
+      const isOwnKey = !isParameter && OWN_KEYS.has(key);
+      // The directive's own keys are optional. In a parameter, `undefined` is a value that got lost.
+      if (value === undefined && isOwnKey) return [];
+      return { name: { kind: Kind.NAME, value: key }, value: toValue(value, !isOwnKey) };
+    });
 
   if (!isRecord(args)) refuse([`${where}: expected { rules: [...] }, got ${inspect(args)}.`]);
   const directive: ConstDirectiveNode = {
     kind: Kind.DIRECTIVE,
     name: { kind: Kind.NAME, value: 'authz' },
-    arguments: toEntries(args).map((entry) => ({ kind: Kind.ARGUMENT, ...entry })),
+    arguments: toEntries(args, false).map((entry) => ({ kind: Kind.ARGUMENT, ...entry })),
   };
   const problems = checkArguments(directive);
   if (problems.length > 0) refuse(problems.map((problem) => `${where}: ${problem}`));
@@ -59,6 +77,13 @@ export function readExtensions(
 export function readDirectiveText(text: string): ConstDirectiveNode[] {
   if (!/@\s*authz\b/.test(text)) return [];
   return schemaDirectives(parse(`extend schema ${text}`)).filter((d) => d.name.value === 'authz');
+}
+
+/** A plain object whose keys are GraphQL names. */
+function isLiteral(value: object): boolean {
+  const prototype: unknown = Object.getPrototypeOf(value);
+  const isPlain = prototype === null || Object.getPrototypeOf(prototype) === null;
+  return isPlain && Object.keys(value).every((key) => /^[_a-z]\w*$/i.test(key));
 }
 
 function isAuthzEntry(entry: unknown): entry is { arguments: unknown } {

@@ -1,9 +1,15 @@
-/** The arguments of `@authz`. `Rule` is the union of the rule names. */
-export interface AuthzArguments<Rule extends string = string> {
-  readonly rules?: readonly Rule[];
-  readonly compositeRules?: readonly Composite<Rule>[];
-  readonly deepCompositeRules?: readonly DeepComposite<Rule>[];
+/** The arguments of `@authz`, with rules by their bare names. `Rule` is the union of those. */
+export interface AuthzArguments<Rule extends string = string, Use = Rule> {
+  readonly rules?: readonly Use[];
+  readonly compositeRules?: readonly Composite<Use>[];
+  readonly deepCompositeRules?: readonly DeepComposite<Use>[];
 }
+
+/** The arguments of `@authz`, where `{ Name: parameter }` may stand for a name. */
+export type AuthzOptions<Rule extends string = string> = AuthzArguments<
+  Rule,
+  Rule | ({ readonly [Name in Rule]?: unknown } & object)
+>;
 
 interface Composite<Rule> {
   readonly and?: readonly Rule[];
@@ -20,7 +26,7 @@ interface DeepComposite<Rule> {
 
 // A type and not an interface, which graphql-js's indexed `extensions` would not accept.
 export type AuthzExtensions = {
-  authz: { directives: { name: 'authz'; arguments: AuthzArguments }[] };
+  authz: { directives: { name: 'authz'; arguments: AuthzOptions }[] };
 };
 
 /**
@@ -31,7 +37,7 @@ export type AuthzExtensions = {
  * const email = { type: GraphQLString, extensions: authz({ rules: ['IsAdmin'] }) };
  */
 export function authzExtensions<Rule extends string = string>(
-  args: AuthzArguments<Rule>,
+  args: AuthzOptions<NoInfer<Rule>>,
 ): AuthzExtensions {
   return { authz: { directives: [{ name: 'authz', arguments: args }] } };
 }

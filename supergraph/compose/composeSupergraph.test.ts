@@ -150,3 +150,25 @@ test("gives the composer's errors a file and a line", async () => {
   const subgraphs = await load({ a: '\ntype Query { a: Int }', b: 'type Query { a: String }' });
   expect(() => composeSupergraph(subgraphs)).toThrow(/a\.graphql:2: Type of field "Query\.a"/);
 });
+
+describe('parameters', () => {
+  const PARAMETER = '{ b: [1], a: null, c: 1.50, d: x }';
+  const schemas = {
+    a: 'type Query { p: P @authz(rules: [A]) } type P @key(fields: "id") { id: ID! }',
+    b: `type P @key(fields: "id") @authz(rules: [{ F: ${PARAMETER} }]) { id: ID! }`,
+  };
+
+  test('arrive from a file with no header, under v1.1', async () => {
+    expect(composeSupergraph(await load(schemas))).toContain('authz/v1.1');
+  });
+
+  test.each([
+    ['b: [1]', 'b: 1'],
+    ['b: [1]', 'b: ["1"]'],
+    ['a: null, ', ''],
+  ])('are lost if %s became %j', async (before, after) => {
+    const subgraphs = await load(schemas);
+    const stale = composeUnchecked(subgraphs).replace(before, after);
+    expect(findLostRules(subgraphs, stale)).toMatchObject([{ subgraph: 'b', coordinate: 'P' }]);
+  });
+});

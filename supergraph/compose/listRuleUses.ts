@@ -1,4 +1,4 @@
-import { Kind, visit } from 'graphql';
+import { Kind, valueFromASTUntyped, visit } from 'graphql';
 import type {
   ASTNode,
   ArgumentNode,
@@ -7,6 +7,7 @@ import type {
   ObjectFieldNode,
   ValueNode,
 } from 'graphql';
+import { ruleUses } from '../../subgraph-kit/ruleUses';
 import { findAuthzLink } from './findAuthzLink';
 
 export interface RuleUse {
@@ -35,7 +36,7 @@ export function listRuleUses(document: DocumentNode): RuleUse[] {
       const [type = 'schema', field, argument] = owners.map((owner) => owner.name.value);
       const coordinate =
         (roots.get(type) ?? type) + (field ? `.${field}` : '') + (argument ? `(${argument}:)` : '');
-      uses.push({ coordinate, meaning: describeFields(node.arguments ?? []), node, owners });
+      uses.push({ coordinate, meaning: describeArguments(node), node, owners });
     },
   });
   return uses;
@@ -51,23 +52,28 @@ function rootNames(document: DocumentNode): Map<string, string> {
   return names;
 }
 
-function describeFields(fields: readonly (ArgumentNode | ObjectFieldNode)[]): string {
-  const described = fields
-    .filter(({ value }) => value.kind !== Kind.NULL)
-    .map(({ name, value }) => `${name.value}:${describeValue(value)}`);
-  return `{${described.sort().join()}}`;
+function describeArguments(directive: DirectiveNode): string {
+  const uses = new Set(ruleUses(directive));
+  const describeFields = (fields: readonly (ArgumentNode | ObjectFieldNode)[]): string => {
+    const described = fields
+      .filter(({ value }) => value.kind !== Kind.NULL)
+      .map(({ name, value }) => `${name.value}:${describe(value)}`);
+    return `{${described.sort().join()}}`;
+  };
+  // Around the rules, a list of one equals its item and a null is left out. In a parameter, not.
+  const describe = (value: ValueNode): string => {
+    if (value.kind === Kind.OBJECT && !uses.has(value)) return describeFields(value.fields);
+    if (value.kind !== Kind.LIST) return describeExactly(value);
+    const items = value.values.map(describe).join();
+    return value.values.length === 1 ? items : `[${items}]`;
+  };
+  return describeFields(directive.arguments ?? []);
 }
 
-// Bare names equal quoted ones, and a list of one equals its item.
-function describeValue(value: ValueNode): string {
-  switch (value.kind) {
-    case Kind.OBJECT:
-      return describeFields(value.fields);
-    case Kind.LIST: {
-      const items = value.values.map(describeValue).join();
-      return value.values.length === 1 ? items : `[${items}]`;
-    }
-    default:
-      return 'value' in value ? JSON.stringify(value.value) : 'null';
-  }
+// Bare names equal quoted ones, and keys have no order.
+function describeExactly(value: ValueNode): string {
+  if (value.kind === Kind.LIST) return `[${value.values.map(describeExactly).join()}]`;
+  if (value.kind !== Kind.OBJECT) return JSON.stringify(valueFromASTUntyped(value));
+  const fields = value.fields.map((field) => `${field.name.value}:${describeExactly(field.value)}`);
+  return `{${fields.sort().join()}}`;
 }

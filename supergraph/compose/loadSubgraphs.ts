@@ -1,8 +1,7 @@
 import { dirname, isAbsolute, join } from 'node:path';
-import { GraphQLError, Kind, Source, concatAST, parse } from 'graphql';
-import type { DefinitionNode, DocumentNode } from 'graphql';
+import { GraphQLError, Source, parse } from 'graphql';
 import { z } from 'zod';
-import { withAuthzTypeDefs } from '../../subgraph-kit';
+import { addAuthzHeader } from '../../subgraph-kit/addAuthzHeader';
 import { parseYaml, type Env } from '../files/parseYaml';
 import { readText } from '../files/readText';
 import { messageOf } from '../messageOf';
@@ -105,25 +104,11 @@ function parseSubgraph(origin: Omit<Subgraph, 'typeDefs'>, sdl: string): Subgrap
 /** The file behind `buildAuthzSubgraphSchema` has no header: the kit adds it when it is served. */
 function addMissingHeader(subgraph: Subgraph): Subgraph {
   const { typeDefs, file } = subgraph;
-  const part = (keep: (node: DefinitionNode) => boolean): DocumentNode => ({
-    kind: Kind.DOCUMENT,
-    definitions: typeDefs.definitions.filter(keep),
-  });
   try {
     if (findAuthzLink(typeDefs) || listRuleUses(typeDefs).length === 0) return subgraph;
-    // The kit sees only the header, leaving misplaced rules to findLostRules and its line numbers.
-    const header = withAuthzTypeDefs(part(isHeader));
-    return { ...subgraph, typeDefs: concatAST([header, part((node) => !isHeader(node))]) };
+    // Only the header, leaving misplaced rules to findLostRules and its line numbers.
+    return { ...subgraph, typeDefs: addAuthzHeader(typeDefs).document };
   } catch (error) {
     throw new Error(`${file}: ${messageOf(error)}`, { cause: error });
   }
-}
-
-function isHeader(node: DefinitionNode): boolean {
-  return (
-    node.kind === Kind.SCHEMA_DEFINITION ||
-    node.kind === Kind.SCHEMA_EXTENSION ||
-    node.kind === Kind.DIRECTIVE_DEFINITION ||
-    (node.name?.value.startsWith('authz__') ?? false)
-  );
 }
