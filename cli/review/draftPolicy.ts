@@ -9,6 +9,8 @@ import { readDeclaration, ruleNamesIn } from '../../coprocessor/src/policy/readD
 import type { Supergraph } from '../../coprocessor/src/policy/readSupergraph';
 import { directivesOf } from '../../coprocessor/src/policy/schemaElements';
 import { preExecRule } from '../../coprocessor/src/rules/builders';
+import type { RulesObject } from '../../coprocessor/src/rules/Rule';
+import { ruleFactory } from '../../coprocessor/src/rules/ruleFactory';
 import { RuleSet } from '../../coprocessor/src/rules/RuleSet';
 
 export interface Draft {
@@ -19,7 +21,7 @@ export interface Draft {
 
 /**
  * As much of a policy as can be worked out, where `compilePolicy` would refuse it. A name that the
- * config lacks stands for a pre-exec rule of its own.
+ * config lacks stands for a pre-exec rule of its own, one for each parameter.
  */
 export function draftPolicy({ schema, apiSchema }: Supergraph, options: PolicyOptions): Draft {
   const problems: Problem[] = [];
@@ -31,13 +33,14 @@ export function draftPolicy({ schema, apiSchema }: Supergraph, options: PolicyOp
 
   const named = new Set(declarations.flatMap(({ config }) => namesIn(config)));
   const unknownRules = [...named].filter((name) => !Object.hasOwn(options.rules, name));
-  const standIns = unknownRules.map((name) => [name, preExecRule()(() => false)] as const);
+  const standIn = (): RulesObject[string] => ruleFactory(() => preExecRule()(() => false));
+  const standIns = unknownRules.map((name) => [name, standIn()] as const);
   const rules = new RuleSet({ ...options.rules, ...Object.fromEntries(standIns) });
   for (const { name, message } of rules.problems) {
     problems.push({ kind: 'invalid-rule', coordinate: `rules.${name}`, message });
   }
 
-  const attachments = readAttachments(declarations, rules, problems);
+  const attachments = readAttachments(schema, declarations, rules, problems);
   const guards = buildGuards(schema, apiSchema, attachments, problems);
   const none = new Set<string>();
   const unused = {

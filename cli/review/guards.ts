@@ -29,8 +29,8 @@ export interface Source {
   readonly on: string;
 }
 
-/** Keeps the user's names for `allow` and `deny`. */
-export const asWritten: Naming = ({ name }) => name;
+/** For printing: keeps the user's names for `allow` and `deny`, and spells out a nameless ready rule. */
+export const asWritten: Naming = ({ label }) => label;
 
 /** What has to pass before anything runs. A post-exec rule stops nothing yet, negated or not. */
 export function beforeExecution(

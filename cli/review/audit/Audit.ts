@@ -1,9 +1,10 @@
 import type { Entry, Group, Status } from './listCoordinates';
 
 export interface RuleSummary {
+  /** A factory has an entry for each parameter in use, such as `HasScope("read")`. */
   readonly name: string;
   readonly phase: 'pre' | 'post' | 'mixed';
-  /** A composite's logic. */
+  /** A composite's logic, or a ready rule as it was written. */
   readonly means: string | null;
   readonly selectionSet: string | null;
 }

@@ -1,7 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { GraphQLField, GraphQLSchema } from 'graphql';
 import type { Policy } from '../../../coprocessor/src/policy/Policy';
-import { ruleNamesIn } from '../../../coprocessor/src/policy/readDeclaration';
 import { leavesOf } from '../../../coprocessor/src/rules/Expression';
 import { describeOrigin, describeSource } from '../guards';
 import { GROUP_TEXT, type Audit, type RuleSummary } from './Audit';
@@ -106,10 +105,8 @@ function row(
 function rulesAt({ attachments }: Policy, sources: Entry['sources']): string[] {
   const names = sources
     .flatMap(({ on }) => attachments.get(on) ?? [])
-    .flatMap(({ declaration, expression }) => [
-      ...ruleNamesIn(declaration),
-      ...leavesOf(expression).map(({ rule }) => rule.name),
-    ]);
+    .flatMap(({ expression }) => leavesOf(expression))
+    .flatMap(({ attached, rule }) => [attached, rule.name]);
   return [...new Set(names)];
 }
 

@@ -2,6 +2,7 @@ import { compilePolicy } from '../../../coprocessor/src/policy/compilePolicy';
 import { printFormula, toFormula } from '../../../coprocessor/src/analysis/Formula';
 import type { Policy } from '../../../coprocessor/src/policy/Policy';
 import { leavesOf } from '../../../coprocessor/src/rules/Expression';
+import { writtenForm } from '../../../coprocessor/src/rules/readyRules';
 import { sha256 } from '../../../coprocessor/src/support/sha256';
 import { writeAtomically } from '../../../supergraph/files/writeAtomically';
 import { findLeaks } from '../check/findLeaks';
@@ -62,14 +63,14 @@ export async function runAudit(options: AuditOptions): Promise<Report> {
 }
 
 function summariseRules({ rules }: Policy): RuleSummary[] {
-  return rules.names.map((name) => {
-    const expression = rules.compile({ kind: 'rule', name })!;
+  return [...rules.meanings].map(([name, expression]) => {
     const phases = new Set(leavesOf(expression).map(({ rule }) => rule.phase));
-    const means = printFormula(toFormula(expression, asWritten));
+    const logic = printFormula(toFormula(expression, asWritten));
+    const ready = expression.kind === 'leaf' && writtenForm(expression.rule.ruleClass);
     return {
       name,
       phase: phases.size > 1 ? 'mixed' : [...phases][0]!,
-      means: means === name ? null : means,
+      means: logic === name ? ready || null : logic,
       selectionSet: (expression.kind === 'leaf' && expression.rule.selectionSet) || null,
     };
   });

@@ -1,13 +1,12 @@
 import type { ASTNode } from 'graphql';
+import type { Mistake } from '../../../coprocessor/src/analysis/findMistakes';
 import type { ProblemKind } from '../../../coprocessor/src/policy/PolicyError';
 
 export type FindingKind =
   | ProblemKind
-  | 'invalid-config'
   | 'invalid-supergraph'
   | 'unreachable-subgraph'
   | 'lost-rule'
-  | 'unchecked-read'
   | 'post-exec-mutation'
   | 'shared-root-rule'
   | 'unused-rule'
@@ -33,6 +32,11 @@ export interface Unplaced extends Omit<Finding, keyof Place> {
   readonly node?: ASTNode | undefined;
   /** The subgraph to look in first. */
   readonly subgraph?: string | undefined;
+}
+
+/** It is an error where start-up would refuse it. */
+export function toFinding({ isRefused, ...problem }: Mistake, strict = false): Unplaced {
+  return { ...problem, severity: strict && isRefused ? 'error' : 'warning' };
 }
 
 /** What has been looked at and found so far. */

@@ -1,4 +1,5 @@
 import type { ConstDirectiveNode } from 'graphql';
+import { findPolicyMistakes } from '../../../coprocessor/src/analysis/findMistakes';
 import { compilePolicy, type PolicyOptions } from '../../../coprocessor/src/policy/compilePolicy';
 import { argumentsOf } from '../../../coprocessor/src/policy/links';
 import type { Policy } from '../../../coprocessor/src/policy/Policy';
@@ -8,7 +9,7 @@ import type { Subgraph } from '../../../supergraph/compose/Subgraph';
 import { draftPolicy, namesIn } from '../draftPolicy';
 import type { SupergraphFile } from '../loadProject';
 import { shortPath } from '../wording';
-import type { Finding, Unplaced } from './Finding';
+import { toFinding, type Finding, type Unplaced } from './Finding';
 import { findLeaks } from './findLeaks';
 import { findSharedRootRules } from './findSharedRootRules';
 import { findUnusedRules } from './findUnusedRules';
@@ -45,9 +46,12 @@ export function checkPolicy(
       return { ...problem, node, severity: 'error' };
     }),
     ...findLeaks(supergraph, policy),
+    ...findPolicyMistakes(supergraph.schema, policy)
+      .filter(({ kind }) => kind !== 'no-policy' || problems.length === 0)
+      .map((mistake) => toFinding(mistake, options.strict)),
     ...findSharedRootRules(supergraph, policy, locator),
     // A refused declaration is left out of the policy, so its rules would seem unused.
-    ...(problems.length > 0 ? [] : findUnusedRules(supergraph, policy, options.rules, inSubgraphs)),
+    ...(problems.length > 0 ? [] : findUnusedRules(supergraph, policy, inSubgraphs)),
   ];
   return [...lost, ...findings.map((finding) => locator.place(finding))];
 }

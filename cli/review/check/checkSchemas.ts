@@ -14,6 +14,7 @@ const SURE_IN_PART: readonly FindingKind[] = [
   'invalid-rule',
   'unknown-rule',
   'invalid-declaration',
+  'invalid-parameter',
   'unenforced-placement',
 ];
 

@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { findUnsetClaims } from '../../../coprocessor/src/analysis/findMistakes';
 import { readSettings } from '../../../coprocessor/src/server/readSettings';
 import { Service } from '../../../coprocessor/src/server/Service';
 import type { Settings } from '../../../coprocessor/src/pipeline/StagePipeline';
@@ -10,7 +11,7 @@ import type { Report } from '../reportCommand';
 import { count, noteLines } from '../wording';
 import { checkRouter } from './checkRouter';
 import { checkSchemas } from './checkSchemas';
-import type { Progress, Unplaced } from './Finding';
+import { toFinding, type Progress, type Unplaced } from './Finding';
 import { Locator } from './Locator';
 import { ROUTER_FILES } from './router/routerNames';
 
@@ -67,10 +68,13 @@ function checkConfig(
   let settings: Settings | undefined;
   try {
     settings = readSettings(config);
+    const unset = findUnsetClaims(config.jwt);
+    findings.push(...unset.map((mistake) => locator.place(toFinding(mistake, config.strict))));
     // Start-up itself reads the key and the manifest. The supergraph has a check of its own.
     new Service({
       ...config,
       jwt: lacksKey ? undefined : config.jwt,
+      strict: false,
       supergraph: undefined,
       supergraphSdl: undefined,
       supergraphFromRouter: true,

@@ -114,6 +114,9 @@ function compare(
   if (newConfig?.dryRun && !oldConfig?.dryRun) {
     changes.unshift({ coordinate: 'dryRun', change: 'weaker', before: 'off', after: 'on' });
   }
+  if (oldConfig?.strict && !newConfig?.strict) {
+    changes.unshift({ coordinate: 'strict', change: 'weaker', before: 'on', after: 'off' });
+  }
   const codeChanges = findCodeChanges(before, after);
   const { newUnguarded, newBlanket } = findNewlyOpen(before, after);
   const failed =

@@ -50,7 +50,7 @@ Pre-exec rules that ran
   IsUser   passed
 
 `);
-  expect(after).toMatch(/: owner\n.*\nRuns, and the response is checked.\n$/s);
+  expect(after).toMatch(/ owner @include\(.*\nRuns, and the response is checked.\n$/s);
 });
 
 test('an admin needs no response check, and an inherited rule names its interface', () => {

@@ -1,4 +1,5 @@
 import type { Policy } from '../../../coprocessor/src/policy/Policy';
+import { meaningOf } from '../../../coprocessor/src/rules/results';
 import type { IRuleConfig, PreExecutionRule } from '../../../coprocessor/src/rules/Rule';
 import { isPromise } from '../../../coprocessor/src/support/maybePromise';
 
@@ -21,10 +22,12 @@ export function traceRules(policy: Policy): RuleRun[] {
       const instance = new Original(config);
       const execute = instance.execute.bind(instance);
       instance.execute = (context: unknown, args: unknown) => {
-        const run = { rule: rule.name, args, passed: false };
+        const run = { rule: rule.label, args, passed: false };
         runs.push(run);
         const note = (result: unknown): unknown => {
-          run.passed = rule.passes(result);
+          const meaning = meaningOf(result, rule.allowsVoid);
+          const isLoose = meaning === 'truthy' || meaning === 'void';
+          run.passed = meaning === 'pass' || (isLoose && !rule.settings.strict);
           return result;
         };
         const result = execute(context, args);

@@ -1,14 +1,23 @@
-export const STARTER_CONFIG = `import { defineConfig, hasClaim, isAuthenticated } from 'supergraph-authz';
+export const STARTER_CONFIG = `import { defineConfig, hasClaim, hasScope, isAuthenticated, ruleFactory } from 'supergraph-authz';
 
 export default defineConfig({
   // Written by: supergraph-authz compose --output supergraph.graphql
   supergraph: './supergraph.graphql',
 
+  // A rule passes only by returning true, reads only its selectionSet, and trusts no null in it.
+  strict: true,
+
   // Subgraphs attach these by name, as in: email: String @authz(rules: [IsAdmin])
-  // Write your own with preExecRule and postExecRule.
+  // Write your own with createRules.
   rules: {
     IsSignedIn: isAuthenticated,
     IsAdmin: hasClaim('role', 'admin'),
+    // @authz(rules: [{ HasScope: "billing:read" }])
+    HasScope: ruleFactory((scope: string) => hasScope(scope)),
+    // @authz(rules: [{ HasClaim: { name: "plan", value: "pro" } }])
+    HasClaim: ruleFactory((claim: { name: string | string[]; value: unknown }) =>
+      hasClaim(claim.name, claim.value),
+    ),
   },
 
   // Covers each field that has no rule of its own, so that a new one is never open by accident.

@@ -1,13 +1,12 @@
+import { routerPolicies } from '../../../../coprocessor/src/analysis/findUnattachedRules';
 import { byName } from '../../../../coprocessor/src/analysis/Formula';
 import type { Policy } from '../../../../coprocessor/src/policy/Policy';
-import { apolloDirective } from '../../../../coprocessor/src/policy/readJoins';
 import type { Supergraph } from '../../../../coprocessor/src/policy/readSupergraph';
-import { schemaElements } from '../../../../coprocessor/src/policy/schemaElements';
 import type { JsonObject } from '../../../../coprocessor/src/support/objects';
 import type { Subject } from './compareCode';
 
 /** A key that is not listed is compared, so that a new one is never passed over. */
-const LOGIC = ['authSchema', 'authSchemaKey', 'dryRun', 'supergraphSdl'];
+const LOGIC = ['authSchema', 'authSchemaKey', 'dryRun', 'strict', 'supergraphSdl'];
 const IGNORED = [
   ...[
     'supergraph',
@@ -27,7 +26,7 @@ interface Version {
 
 /** The rules and settings of two configs, each with how it is to be compared. */
 export function listSubjects(before: Version, after: Version, supergraph: Supergraph): Subject[] {
-  const askedByRouter = routerPolicies(supergraph);
+  const askedByRouter = routerPolicies(supergraph.schema);
   const sides = [before.policy, after.policy];
   const names = new Set(sides.flatMap(({ rules }) => rules.names));
   const rules = [...names].map((name): Subject => {
@@ -51,17 +50,11 @@ export function listSubjects(before: Version, after: Version, supergraph: Superg
 
 /** Not so `allow`, `deny` and a composite of named rules: a formula says all about those. */
 function runsOwnCode({ rules }: Policy, name: string): boolean {
+  if (rules.isFactory(name)) return true;
   return rules.executables.some(
     (rule) =>
       typeof byName(rule) === 'string' && (rule.name === name || rule.name.startsWith(`${name}[`)),
   );
-}
-
-/** The rules that `@policy` names. They guard no coordinate, so no formula holds them. */
-function routerPolicies({ schema }: Supergraph): Set<unknown> {
-  const usesOf = apolloDirective(schema, 'policy', 'policy');
-  const uses = [...schemaElements(schema)].flatMap(({ definition }) => usesOf(definition));
-  return new Set(uses.flatMap(({ policies }) => [policies].flat(2)));
 }
 
 function holdsFunction(value: unknown): boolean {
