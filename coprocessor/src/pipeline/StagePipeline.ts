@@ -1,6 +1,7 @@
 import { OperationTypeNode } from 'graphql';
 import type { AuthzConfig, Limits } from '../config';
 import { coerceVariables } from '../enforce/coerceVariables';
+import { DefaultContext } from '../enforce/DefaultContext';
 import { undecided, type Decision, type Pending } from '../enforce/decideRequest';
 import type { Delivery, ExecutionResponse } from '../enforce/ExecutionResponse';
 import { badCredential } from '../identity/badCredential';
@@ -12,6 +13,7 @@ import { tailoredText, type TextPlan, type TextPlanner } from '../plan/TextPlann
 import { UnauthenticatedError } from '../rules/errors';
 import { isUndecided } from '../rules/Expression';
 import type { Budget } from '../support/Budget';
+import { copyValue } from '../support/copyValue';
 import { revive } from '../support/losslessJson';
 import { andThen, type MaybePromise } from '../support/maybePromise';
 import type { JsonObject } from '../support/objects';
@@ -300,6 +302,8 @@ export function callerOf(
     headers,
     subject: subjectOf(claims),
     isChallenged: challengeAnonymous && !claims,
-    context: () => (built ??= { value: context ? context(identity) : { user: claims } }).value,
+    context: () =>
+      (built ??= { value: context ? context(copyValue(identity)) : new DefaultContext(claims) })
+        .value,
   };
 }
