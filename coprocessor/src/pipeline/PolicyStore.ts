@@ -4,7 +4,7 @@ import type { Policy } from '../policy/Policy';
 import { readSupergraph } from '../policy/readSupergraph';
 import { Refusal } from '../support/Refusal';
 import { sha256 } from '../support/sha256';
-import { loadPolicy } from './loadPolicy';
+import { assertStrictConfig, loadPolicy } from './loadPolicy';
 import { mayBeLoaded } from './mayBeLoaded';
 import type { Warning } from './Pipeline';
 
@@ -45,7 +45,9 @@ export class PolicyStore {
   constructor(
     private readonly options: PolicyStoreOptions,
     private readonly events: PolicyEvents,
-  ) {}
+  ) {
+    assertStrictConfig(options);
+  }
 
   /** Throws if the policy is not valid, and then keeps the policies that it has. */
   load(sdl: string, name?: string): LoadedPolicy {

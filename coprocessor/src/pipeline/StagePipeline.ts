@@ -1,8 +1,9 @@
 import { OperationTypeNode } from 'graphql';
 import type { AuthzConfig, Limits } from '../config';
 import { coerceVariables } from '../enforce/coerceVariables';
+import { DefaultContext } from '../enforce/DefaultContext';
 import { undecided, type Decision, type Pending } from '../enforce/decideRequest';
-import type { ExecutionResponse } from '../enforce/ExecutionResponse';
+import type { Delivery, ExecutionResponse } from '../enforce/ExecutionResponse';
 import { badCredential } from '../identity/badCredential';
 import type { ForwardedValue, Forwarder } from '../identity/Forwarder';
 import { pickHeaders } from '../identity/headers';
@@ -12,6 +13,7 @@ import { tailoredText, type TextPlan, type TextPlanner } from '../plan/TextPlann
 import { UnauthenticatedError } from '../rules/errors';
 import { isUndecided } from '../rules/Expression';
 import type { Budget } from '../support/Budget';
+import { copyValue } from '../support/copyValue';
 import { revive } from '../support/losslessJson';
 import { andThen, type MaybePromise } from '../support/maybePromise';
 import type { JsonObject } from '../support/objects';
@@ -259,6 +261,7 @@ export class StagePipeline extends Pipeline<Settings> {
     loaded: LoadedPolicy,
     response: ExecutionResponse,
     marked: boolean,
+    { losesNestedLists }: Delivery = {},
   ): MaybePromise<ExecutionResponse> {
     const caller = this.resume(state, loaded);
     const { plan, rewritten } = this.rewrite(loaded, state.query, state.operationName);
@@ -270,7 +273,7 @@ export class StagePipeline extends Pipeline<Settings> {
       const variables = coerceVariables(plan, plan.responseVariables, inputs);
       return { verdicts: decodeVerdicts(plan, state), variables, spent: state.spent };
     };
-    const delivery = { asJson: true, revive: marked ? revive : undefined };
+    const delivery = { asJson: true, revive: marked ? revive : undefined, losesNestedLists };
     const finished = andThen(
       this.tolerate(stage, readPending, () => undecided(plan, inputs)),
       (pending) => this.finish(stage, plan, caller, pending, response, delivery),
@@ -299,6 +302,8 @@ export function callerOf(
     headers,
     subject: subjectOf(claims),
     isChallenged: challengeAnonymous && !claims,
-    context: () => (built ??= { value: context ? context(identity) : { user: claims } }).value,
+    context: () =>
+      (built ??= { value: context ? context(copyValue(identity)) : new DefaultContext(claims) })
+        .value,
   };
 }

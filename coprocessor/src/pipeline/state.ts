@@ -2,7 +2,7 @@ import type { Claims, RequestHeaders } from '../config';
 import { STEPS_PER_STACK } from '../enforce/ExecutionResponse';
 import { asksToSignIn, WordedDenial, wordError, type Wording } from '../enforce/wordError';
 import type { Check, Plan, Verdicts } from '../plan/Plan';
-import type { UnauthorizedError } from '../rules/errors';
+import { markUnauthenticated, UnauthenticatedError } from '../rules/errors';
 import { isOpen, type Denial, type Expression, type Verdict } from '../rules/Expression';
 import type { Budget } from '../support/Budget';
 import { markBigInts, parseJson, stringifyJson } from '../support/losslessJson';
@@ -42,8 +42,14 @@ export interface State {
 type EncodedVerdict = null | true | 'all' | EncodedNode;
 /** A number is the index of a leaf in the check's guard. */
 type EncodedNode = number | ['and' | 'or', ...EncodedNode[]] | EncodedDenial;
-type EncodedDenial = Pick<Denial, 'coordinate' | 'rule'> & { error: number };
-type EncodedError = { message: string; extensions: JsonObject; signIn?: true | undefined };
+type EncodedDenial = Pick<Denial, 'coordinate' | 'rule' | 'attached'> & { error: number };
+/** `signIn` is how it was worded, and `unauthenticated` what the rule threw. */
+type EncodedError = {
+  message: string;
+  extensions: JsonObject;
+  signIn?: true;
+  unauthenticated?: true;
+};
 
 /** Raise it when a release would misread the state that the one before it writes. */
 const STATE_VERSION = 2;
@@ -91,18 +97,20 @@ export function encodeVerdicts(
 ): Pick<State, 'verdicts' | 'errors'> {
   const indexes = new Map<unknown, number>();
   const errors: EncodedError[] = [];
-  const indexOf = (error: UnauthorizedError): number =>
+  const indexOf = (error: Denial['error']): number =>
     getOrCreate(indexes, error, () => {
       const { message, extensions } = wordError(error, wording);
       budget.spend(STEPS_PER_STACK);
       budget.spendOnText(message.length);
       const signIn = asksToSignIn(error, wording) || undefined;
-      return errors.push({ message, extensions, signIn }) - 1;
+      const unauthenticated = error instanceof UnauthenticatedError || undefined;
+      return errors.push({ message, extensions, signIn, unauthenticated }) - 1;
     });
   const encode = (node: Expression | Denial, check: Check): EncodedNode => {
     if (node.kind === 'leaf') return check.guard!.logic.leaves.indexOf(node);
     if (node.kind === 'denial') {
-      return { coordinate: node.coordinate, rule: node.rule, error: indexOf(node.error) };
+      const { coordinate, rule, attached } = node;
+      return { coordinate, rule, attached, error: indexOf(node.error) };
     }
     return [node.kind, ...node.operands.map((operand) => encode(operand, check))];
   };
@@ -116,14 +124,15 @@ export function encodeVerdicts(
 }
 
 export function decodeVerdicts(plan: Plan, state: State): Verdicts {
-  const errors = state.errors?.map(
-    ({ message, extensions, signIn }) => new WordedDenial(message, extensions, signIn),
-  );
+  const errors = state.errors?.map(({ message, extensions, signIn, unauthenticated }) => {
+    const error = new WordedDenial(message, extensions, signIn);
+    return unauthenticated ? markUnauthenticated(error) : error;
+  });
   const decode = (node: EncodedNode, check: Check | undefined): Expression | Denial => {
     if (typeof node === 'number') return fitting(check?.guard?.logic.leaves[node]);
     if (!Array.isArray(node)) {
-      const { coordinate, rule } = node;
-      return { kind: 'denial', coordinate, rule, error: fitting(errors?.[node.error]) };
+      const { coordinate, rule, attached } = node;
+      return { kind: 'denial', coordinate, rule, attached, error: fitting(errors?.[node.error]) };
     }
     const [kind, ...operands] = node;
     // An `and` of nothing would pass.
