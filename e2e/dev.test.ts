@@ -200,7 +200,9 @@ test('a config that never finishes loading gives way to the next edit', async ()
   const stuck = config(SECRET, "a: (() => { console.log('stuck'); for (;;); })()");
   await after(() => write('authz.config.ts', stuck), /stuck/);
   const issuer = await serveJson(() => ({}));
-  const identity = `jwt: { issuer: '${issuer.url}', algorithms: ['RS256'] }, authenticate: () => false`;
+  const identity = `strict: true, authenticate: () => false, jwt: [
+    { issuer: '${issuer.url}', algorithms: ['RS256'] },
+    { issuer: 'other', secret: 'real', audience: undefined, algorithms: ['HS256'] }]`;
   await after(() => {
     rmSync(join(folder, 'router.yaml'));
     write('authz.config.ts', config(identity));
@@ -210,6 +212,7 @@ test('a config that never finishes loading gives way to the next edit', async ()
   expect((await runAs({ sub: 'ann' }, '{ me }')).data).toEqual({ me: 'ann' });
   expect((await runAs(undefined, '{ me }')).data).toEqual({ me: null });
   expect((await ask('{ me }')).status).toBe(401);
+  expect((await ask('{ me }', { iss: 'other' })).status).toBe(401);
   expect(issuer.received).toEqual([]);
 });
 

@@ -13,10 +13,9 @@ export function closeUnsetIssuers(config: AuthzConfig): {
   notes: string[];
 } {
   const isList = isJwtList(config.jwt);
-  const isStrict = 'strict' in config && config.strict === true;
   const notes: string[] = [];
   const entries = jwtEntries(config.jwt).map(({ config: entry, path }): JwtConfig => {
-    const [unset] = [...unsetKeys(entry, isList), ...(isStrict ? undefinedChecks(entry) : [])];
+    const [unset] = [...unsetKeys(entry, isList), ...(config.strict ? undefinedChecks(entry) : [])];
     if (unset === undefined) return entry;
     notes.push(
       `note: ${path}.${unset} is not set, so the gateway refuses its tokens. The query page needs none.`,

@@ -18,9 +18,7 @@ RuleRunner.prototype.run = function (this: RuleRunner, ...args) {
   const tallies = current.getStore();
   if (!tallies) return run.apply(this, args);
 
-  const [compiled] = args;
-  const { phase, selectionSet } = compiled;
-  const rule = 'label' in compiled ? String(compiled.label) : compiled.name;
+  const [{ label: rule, phase, selectionSet }] = args;
   const count = (result: RuleTally['result'], error?: unknown): void => {
     const message = error instanceof Error ? messageOf(error) : undefined;
     const same = tallies.find((each) => each.rule === rule && each.result === result);
