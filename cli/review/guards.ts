@@ -37,9 +37,9 @@ export function beforeExecution(
   expression: Expression | Denial | undefined,
   naming: Naming,
 ): Formula {
-  if (expression && 'operands' in expression) {
+  if (expression && 'operands' in expression && expression.kind !== 'trial') {
     const operands = expression.operands.map((operand) => beforeExecution(operand, naming));
-    return combine(expression.kind, operands);
+    return combine(expression.kind === 'or' ? 'or' : 'and', operands);
   }
   const isLate = expression?.kind === 'leaf' && expression.rule.phase === 'post';
   return isLate || toFormula(expression, naming);

@@ -1,8 +1,10 @@
 /* eslint-disable @typescript-eslint/no-explicit-any -- claims are whatever the issuer put there */
 import type { KeyObject } from 'node:crypto';
 import type { ProcessError } from './enforce/wordError';
-import type { OnDeny } from './plan/Plan';
-import type { AuthSchema } from './policy/AuthSchema';
+import type { AuthSchema, IAuthConfig, RuleAttachment } from './policy/AuthSchema';
+import type { AttachPlace } from './policy/collectDeclarations';
+import type { Redactor } from './policy/Policy';
+import type { OnDeny } from './rules/Effect';
 import type { RulesObject } from './rules/Rule';
 
 export type Claims = Record<string, any>;
@@ -18,8 +20,18 @@ export interface EngineConfig<Rules extends RulesObject = RulesObject> {
   authSchemaKey?: string;
   /** Turn rules' likely mistakes from warnings into denials and failures. See docs/rules.md. */
   strict?: boolean;
-  /** Default: `reject`. */
+  /** Pre-exec rules for every output field that is not `public`. They are decided first. */
+  baseline?: IAuthConfig | RuleAttachment;
+  /** Called once for each object type, interface and output field. It may add an attachment there. */
+  attach?: (place: AttachPlace) => IAuthConfig | RuleAttachment | false | null | undefined;
+  /** For attachments that have none of their own. Default: `reject`. */
   onDeny?: OnDeny;
+  /** What `redact` can name. */
+  redactors?: Readonly<Record<string, Redactor>>;
+  /** Leave a connection's edge out whenever its `node` is denied. */
+  dropEdges?: boolean;
+  /** Leave out of introspection what the caller's pre-exec rules deny whatever the arguments. */
+  hideDenied?: boolean;
   /** Decide and log, but give the client the unguarded response. */
   dryRun?: boolean;
   /** Let a function-form rule pass by returning `undefined`. */

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { suggestion } from './policy/suggestion';
+import { ON_DENY } from './rules/Effect';
 import { isObject } from './support/objects';
 
 export const callback = z.custom((value) => typeof value === 'function', 'Expected a function.');
@@ -13,7 +14,17 @@ export const ENGINE_FIELDS = {
   authSchema: table.optional(),
   authSchemaKey: z.string().min(1).optional(),
   strict: z.boolean().optional(),
-  onDeny: z.enum(['reject', 'mask', 'filter']).optional(),
+  onDeny: z.enum(ON_DENY).optional(),
+  baseline: table.optional(),
+  attach: callback.optional(),
+  redactors: table
+    .refine(
+      (given) => Object.values(given as object).every((each) => typeof each === 'function'),
+      'Expected functions.',
+    )
+    .optional(),
+  dropEdges: z.boolean().optional(),
+  hideDenied: z.boolean().optional(),
   dryRun: z.boolean().optional(),
   allowVoidRules: z.boolean().optional(),
   denyStatus: z.int().min(200).max(599).optional(),

@@ -1,5 +1,6 @@
 import type { AuthzConfig, JwtConfig } from './config';
-import type { AuthSchema, CheckedAuthSchema } from './policy/AuthSchema';
+import type { AuthSchema, CheckedAuthSchema, RuleAttachment } from './policy/AuthSchema';
+import type { AttachPlace } from './policy/collectDeclarations';
 import type { ContextOf } from './rules/contextTypes';
 import type { InstantiableRule, RulesObject } from './rules/Rule';
 
@@ -16,6 +17,8 @@ export interface DefinedConfig<
 /** The keys that name rules. */
 interface NamingKeys<Rules, Schema> {
   authSchema?: CheckedAuthSchema<Schema, Rules>;
+  baseline?: RuleAttachment<Rules>;
+  attach?: (place: AttachPlace) => RuleAttachment<Rules> | false | null | undefined;
 }
 
 /** `context` may be left out only if the default one fits, for an anonymous caller too. */

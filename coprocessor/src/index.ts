@@ -8,7 +8,6 @@ export {
 export type { IAuthZConfig } from './pipeline/IAuthZConfig';
 export { wrapExecuteFn } from './hosts/embedded/wrapExecuteFn';
 export type { DecisionRecord } from './pipeline/decisionRecord';
-export type { OnDeny } from './plan/Plan';
 export type {
   AuthSchema,
   IAuthConfig,
@@ -18,6 +17,8 @@ export type {
   IExtensionsDirective,
   RuleAttachment,
 } from './policy/AuthSchema';
+export type { AttachPlace } from './policy/collectDeclarations';
+export type { Redactor } from './policy/Policy';
 export { PolicyError } from './policy/PolicyError';
 export { and, not, or, postExecRule, preExecRule } from './rules/builders';
 export type { NeedsContext } from './rules/contextTypes';
@@ -27,6 +28,7 @@ export {
   type TypedPostExecRule,
   type TypedPreExecRule,
 } from './rules/createRules';
+export type { OnDeny } from './rules/Effect';
 export { UnauthenticatedError, UnauthorizedError } from './rules/errors';
 export type { TypedFragment } from './rules/printFragment';
 export { allow, deny, hasClaim, hasScope, isAuthenticated } from './rules/readyRules';

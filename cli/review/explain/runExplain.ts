@@ -80,18 +80,12 @@ export async function runExplain(options: ExplainOptions, operation: string): Pr
 
 function planText(
   policy: Policy,
-  { limits, onDeny = 'reject' }: Settings,
+  { limits }: Settings,
   source: string,
   operationName: string | undefined,
 ): TextPlan {
   try {
-    return new TextPlanner({ ...limits, onDeny }).plan(
-      policy,
-      '',
-      source,
-      operationName,
-      new Budget(limits.work),
-    );
+    return new TextPlanner(limits).plan(policy, '', source, operationName, new Budget(limits.work));
   } catch (cause) {
     if (!(cause instanceof Refusal) || cause.graphqlErrors.length === 0) throw cause;
     const problems = cause.graphqlErrors.map(({ message, locations }) =>

@@ -3,6 +3,7 @@ import { execute, parse, validate, type GraphQLSchema } from 'graphql';
 import request from 'supertest';
 import type { AuthzConfig } from '../config';
 import { Service } from '../server/Service';
+import { getOwn, setOwn } from '../support/objects';
 import { handleStage } from '../hosts/handleStage';
 
 /** Sends one stage payload and gives the reply. */
@@ -172,8 +173,8 @@ function foldChunks([first, ...later]: any[]) {
   const result = toJson({ ...first, hasNext: undefined });
   const merge = (target: any, source: any) => {
     for (const [key, value] of Object.entries<any>(source ?? {})) {
-      if (value && typeof value === 'object' && target[key]) merge(target[key], value);
-      else target[key] = value;
+      if (value && typeof value === 'object' && getOwn(target, key)) merge(target[key], value);
+      else setOwn(target, key, value);
     }
   };
   for (const { path, data, errors } of later.flatMap((each) => [
@@ -181,7 +182,7 @@ function foldChunks([first, ...later]: any[]) {
     ...(each.incremental ?? []),
   ])) {
     if (errors) result.errors = [...(result.errors ?? []), ...errors];
-    const target = (path ?? []).reduce((at: any, key: any) => at?.[key], result.data);
+    const target = (path ?? []).reduce((at: any, key: any) => at && getOwn(at, key), result.data);
     if (target) merge(target, data);
   }
   return result;

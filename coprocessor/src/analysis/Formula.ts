@@ -24,9 +24,10 @@ export const byName: Naming = ({ ruleClass, name }) =>
 export function toFormula(expression: Expression | Denial | undefined, naming = byName): Formula {
   if (!expression) return true;
   if (expression.kind === 'denial') return false;
+  if (expression.kind === 'trial') return true;
   if (expression.kind !== 'leaf') {
     const operands = expression.operands.map((operand) => toFormula(operand, naming));
-    return combine(expression.kind, operands);
+    return combine(expression.kind === 'or' ? 'or' : 'and', operands);
   }
   const { rule, negated } = expression;
   const name = naming(rule);

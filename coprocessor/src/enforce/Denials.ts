@@ -2,57 +2,68 @@ import type { Denial } from '../rules/Expression';
 import type { Budget } from '../support/Budget';
 import { countBelow } from '../support/countBelow';
 import { getOrCreate } from '../support/objects';
+import { DenialCounts } from './DenialCounts';
 import { STEPS_PER_STACK } from './ExecutionResponse';
 import { PathTree, toSegments, type Path, type Segment } from './paths';
 
-export interface DenialCount {
+/** What becomes of one value of the response. */
+export type Edit =
+  /** With a denial, the client gets its error. */
+  | { readonly kind: 'null'; readonly denial?: Denial }
+  /** For an item of a list. */
+  | { readonly kind: 'drop' }
+  | { readonly kind: 'replace'; readonly value: unknown };
+
+/** With no `edit`, the request is rejected. The `denial` has the effect that it came to. */
+export interface Placed {
   readonly denial: Denial;
-  count: number;
+  readonly at: readonly Segment[];
+  readonly edit: Edit | undefined;
 }
 
 const STEPS_PER_DENIAL = 5;
 
 /** The denied values of one response. */
 export class Denials {
-  readonly tree = new PathTree<Denial>();
-  first: Denial | undefined;
+  readonly tree = new PathTree<Edit>();
+  readonly counts = new DenialCounts();
+  rejection: Denial | undefined;
   /** Whether a denied value was fetched, so that an error could be about it. */
   anyFetched = false;
-  private counts: Map<string, DenialCount> | undefined;
+  private anyDropped = false;
   private errors: Set<unknown> | undefined;
-  private removed: Map<PathTree<Denial>, number[]> | undefined;
+  private removed: Map<PathTree<Edit>, number[]> | undefined;
 
-  constructor(private readonly budget: Budget) {}
+  constructor(
+    private readonly place: (path: readonly Segment[], denial: Denial) => Placed,
+    private readonly budget: Budget,
+  ) {}
 
-  add(path: Path | undefined, denial: Denial, fetched: boolean): void {
+  add(path: Path | undefined, given: Denial, fetched: boolean): void {
     const segments = toSegments(path);
     // A rule that throws leaves an error of its own for each value.
-    const isNew = !(this.errors ??= new Set()).has(denial.error) && this.errors.add(denial.error);
+    const isNew = !(this.errors ??= new Set()).has(given.error) && this.errors.add(given.error);
     this.budget.spend(STEPS_PER_DENIAL + segments.length + (isNew ? STEPS_PER_STACK : 0));
-    this.tree.set(segments, denial);
-    this.first ??= denial;
-    this.anyFetched ||= fetched;
-    const key = `${denial.coordinate} ${denial.attached} ${denial.rule} ${denial.inputFailed}`;
-    getOrCreate((this.counts ??= new Map<string, DenialCount>()), key, () => ({ denial, count: 0 }))
-      .count++;
+    const { denial, at, edit } = this.place(segments, given);
+    if (!edit) return void (this.rejection ??= denial);
+    this.tree.set(at, edit);
+    this.anyFetched ||= fetched || at.length < segments.length;
+    this.anyDropped ||= edit.kind === 'drop';
+    this.counts.add(denial);
   }
 
-  /** Whether the value at `path` is denied, or lies in one that is. */
-  covers(path: Path | undefined): boolean {
-    if (!this.first) return false;
+  /** The edit of the value at `path`, or of one that it lies in. */
+  editOver(path: Path | undefined): Edit | undefined {
+    if (!this.tree.children) return undefined;
     const segments = toSegments(path);
     this.budget.spend(segments.length);
-    return this.tree.covers(segments);
+    return this.tree.over(segments);
   }
 
-  /** One entry for each coordinate, rule and cause. */
-  summary(): DenialCount[] {
-    return this.counts ? [...this.counts.values()] : [];
-  }
-
-  /** Where `path` is once denied list items are left out. */
-  renumber(path: readonly Segment[]): Segment[] {
-    let node: PathTree<Denial> | undefined = this.tree;
+  /** Where `path` is once the dropped items are left out. */
+  renumber(path: readonly Segment[]): readonly Segment[] {
+    if (!this.anyDropped) return path;
+    let node: PathTree<Edit> | undefined = this.tree;
     return path.map((key) => {
       const shift = node && typeof key === 'number' ? countBelow(this.removedFrom(node), key) : 0;
       node = node?.children?.get(key);
@@ -60,11 +71,11 @@ export class Denials {
     });
   }
 
-  private removedFrom(list: PathTree<Denial>): number[] {
+  private removedFrom(list: PathTree<Edit>): number[] {
     this.removed ??= new Map();
     return getOrCreate(this.removed, list, () =>
       [...(list.children ?? [])]
-        .filter(([, item]) => item.value)
+        .filter(([, item]) => item.value?.kind === 'drop')
         .map(([index]) => index as number)
         .sort((a, b) => a - b),
     );

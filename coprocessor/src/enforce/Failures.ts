@@ -27,7 +27,8 @@ import { EVERY_ITEM, pathOf, PathTree, toSegments, type Path, type Segment } fro
  *
  *   It lands                                              Landing     The error is
  *   ----------------------------------------------------  ----------  ------------------------------
- *   at or beneath a denied value                          any         dropped
+ *   at or beneath a redacted value                        any         withheld
+ *   at or beneath any other denied value                  any         dropped
  *   at a field that only we selected                      ours        dropped
  *   at such a field, whose failure nulled its object      lost input  dropped; the null is a denial
  *   at an object, where only fields of ours are null      ours        dropped
@@ -114,12 +115,13 @@ export class Failures {
     const routes = this.all.map((failure) => this.routeOf(failure));
     for (const landings of new Set(routes.map((route) => this.land(route)))) {
       for (const { kind, at, addition } of landings) {
-        if (kind !== 'lost input' || denials.covers(at)) continue;
+        if (kind !== 'lost input' || denials.rejection || denials.editOver(at)) continue;
         if (!addition!.denial) {
           const message = 'The response cannot be checked: a __typename could not be fetched.';
           throw new Refusal('AUTHZ_RESPONSE_UNREADABLE', message);
         }
-        denials.add(at, addition!.denial, true);
+        if (addition!.denial.effect.dryRun) denials.counts.add(addition!.denial);
+        else denials.add(at, addition!.denial, true);
       }
     }
   }
@@ -168,14 +170,12 @@ export class Failures {
     if (!path && (denials.anyFetched || this.mentionsOurs(error.path))) fate = 'withheld';
     if (this.mentionsOurs(error.message) || this.mentionsOurs(path)) fate = 'withheld';
 
-    const shown = path && this.scene.plan.onDeny === 'filter' ? denials.renumber(path) : path;
+    const shown = path && denials.renumber(path);
     if (fate === 'withheld') {
       if (isReport) return undefined;
       // In a dry run no denial explains the null that our field left, so the error has to.
-      const lost = this.scene.verdicts
-        ? undefined
-        : this.land(route).find(({ addition }) => addition);
-      return this.withhold(error, lost ? toSegments(lost.at) : shown);
+      const lost = this.land(route).find(({ at, addition }) => addition && !denials.editOver(at));
+      return this.withhold(error, lost ? denials.renumber(toSegments(lost.at)) : shown);
     }
     const change: JsonObject = {};
     if (shown?.some((segment, index) => segment !== path![index])) change.path = shown;
@@ -189,7 +189,9 @@ export class Failures {
   private fateOf(route: Route, denials: Denials, isReport: boolean): Fate {
     const fates = new Set<Fate>();
     for (const { kind, at } of this.land(route)) {
-      if (kind === 'ours' || denials.covers(at)) fates.add('dropped');
+      const edit = kind === 'ours' ? undefined : denials.editOver(at);
+      if (edit?.kind === 'replace') fates.add('withheld');
+      else if (kind === 'ours' || edit) fates.add('dropped');
       else if (kind === "client's" || (kind === 'unclear' && isReport)) fates.add('shown');
       else if (kind !== 'idle') fates.add('withheld');
     }

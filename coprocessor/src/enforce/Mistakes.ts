@@ -15,6 +15,7 @@ export class Mistakes {
     private readonly rule: CompiledRule,
     private readonly coordinate: string,
     private readonly runner: RuleRunner,
+    private readonly isDryRun: boolean,
   ) {}
 
   /** Whether to look for stray reads on one more object, without `strict`. */
@@ -34,7 +35,7 @@ export class Mistakes {
     if (rule.settings.strict) {
       // The request fails here, so that it makes no difference if the rule catches the error.
       const error = new TypeError(`It ${cause}`);
-      runner.fail(new RuleFailure(`Rule ${rule.label}`, error));
+      if (!this.isDryRun) runner.fail(new RuleFailure(`Rule ${rule.label}`, error));
       throw error;
     }
     const message = `${rule.label} ${cause} With strict: true, this fails the request.`;

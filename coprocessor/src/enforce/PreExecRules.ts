@@ -1,5 +1,5 @@
-import { evaluate } from '../rules/evaluate';
-import type { Expression, RuleInstance, Verdict } from '../rules/Expression';
+import { evaluate, type Trials } from '../rules/evaluate';
+import type { Expression, Leaf, RuleInstance, Verdict } from '../rules/Expression';
 import { andThen, type MaybePromise } from '../support/maybePromise';
 import type { JsonObject } from '../support/objects';
 import { invoke, verdictOf, type Outcome, type RuleRunner } from './RuleRunner';
@@ -20,8 +20,9 @@ export class PreExecRules {
     expression: Expression,
     coordinate: string,
     call = this.withoutArguments,
+    trials?: Trials,
   ): MaybePromise<Verdict> {
-    return evaluate(expression, (leaf) => {
+    const decide = (leaf: Leaf): MaybePromise<Verdict> => {
       const { rule } = leaf;
       if (rule.phase === 'post') return leaf;
       let run = call.runs[rule.id];
@@ -34,6 +35,7 @@ export class PreExecRules {
       }
       const { instance, outcome } = run;
       return andThen(outcome, (settled) => verdictOf(leaf, instance, settled, coordinate));
-    });
+    };
+    return evaluate(expression, decide, trials);
   }
 }

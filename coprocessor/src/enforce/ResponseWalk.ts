@@ -1,9 +1,11 @@
+import type { GraphQLSchema } from 'graphql';
 import type { Check } from '../plan/Plan';
 import type { FieldShape, Shape } from '../plan/Shape';
 import type { RuleInput } from '../policy/Policy';
-import { evaluate } from '../rules/evaluate';
+import { evaluate, type Trials } from '../rules/evaluate';
 import {
   isDenial,
+  isStop,
   type CompiledRule,
   type Denial,
   type Leaf,
@@ -19,10 +21,12 @@ import type { Pending } from './decideRequest';
 import type { Denials } from './Denials';
 import type { Failures, Scene } from './Failures';
 import { InputReader } from './InputReader';
+import { introspect } from './introspect';
 import { Mistakes } from './Mistakes';
-import type { Path } from './paths';
+import { toSegments, type Path } from './paths';
 import { prepareSelection } from './prepareSelection';
 import { denialOf, invoke, verdictOf, type Invocation, type RuleRunner } from './RuleRunner';
+import type { Visibility } from './Visibility';
 
 /** One object of the response. */
 interface Place {
@@ -45,9 +49,10 @@ interface Run extends Invocation {
 
 /** Applies the open checks to the data, entering only the branches that hold one. */
 export class ResponseWalk {
-  /** By check id, and then by rule id. */
+  /** By check id, and then by rule, with a run of its own where it is on a dry run. */
   private readonly runs: Array<Array<Run | undefined> | undefined> = [];
-  private readonly stopsAtFirst: boolean;
+  private readonly trials: Trials;
+  private visible: MaybePromise<GraphQLSchema | undefined> | null = null;
   private readonly budget: Budget;
 
   constructor(
@@ -56,9 +61,13 @@ export class ResponseWalk {
     private readonly runner: RuleRunner,
     private readonly denials: Denials,
     private readonly failures: Failures,
+    private readonly visibility: Visibility,
   ) {
     this.budget = scene.budget;
-    this.stopsAtFirst = scene.plan.onDeny === 'reject';
+    this.trials = {
+      tolerate: (step) => runner.tolerate(step),
+      log: (denial) => denials.counts.add(denial),
+    };
   }
 
   visitObject(shape: Shape, object: JsonObject, path?: Path, parent?: Place): void {
@@ -73,20 +82,42 @@ export class ResponseWalk {
 
   private visitFields(place: Place): void {
     for (const field of place.shape.watched) {
-      if (this.stopsAtFirst && this.denials.first) return;
+      if (this.denials.rejection) return;
       const value = getField(place.object, field.key);
       if (value === undefined) this.budget.spend(1);
       const path = { prev: place.path, key: field.key };
-      const verdict = this.upFrontDenial(field) ?? this.decide(field.checks[0], place, field);
-      if (verdict === true) {
-        if (field.isEntered) this.visitValue(field, value, 0, path, place);
+      const named = this.upFrontDenial(field);
+      // An implementer's own rules may deny more than its interface's redaction does.
+      const verdict = isStop(named) ? named : this.decide(field.checks[0], place, field);
+      if (verdict === true && !named) {
+        this.enter(field, value, path, place);
         continue;
       }
       this.runner.after(verdict, (settled) => {
-        if (settled !== true) this.deny(settled, path, value !== undefined);
-        else if (field.isEntered) this.visitValue(field, value, 0, path, place);
+        const result = settled === true ? (named ?? settled) : settled;
+        if (result === true) this.enter(field, value, path, place);
+        else this.deny(result, path, value !== undefined);
       });
     }
+  }
+
+  private enter(field: FieldShape, value: unknown, path: Path, parent: Place): void {
+    if (field.introspects && value != null) return this.introspect(field, path);
+    if (field.isProbe && value == null && (value === undefined || this.failures.explain(path))) {
+      return this.deny(parent.shape.position.added.get(field.key)!.denial!, path, true);
+    }
+    if (field.isEntered) this.visitValue(field, value, 0, path, parent);
+  }
+
+  /** Answers again on what the caller may see. An executor that refuses introspection is obeyed. */
+  private introspect(field: FieldShape, path: Path): void {
+    const { plan } = this.scene;
+    if (this.visible === null) this.visible = this.visibility.schemaFor(plan.policy, this.runner);
+    this.runner.after(this.visible, (schema) => {
+      if (!schema) return;
+      const value = introspect(schema, plan, field, this.pending.variables);
+      this.denials.tree.set(toSegments(path), { kind: 'replace', value });
+    });
   }
 
   private visitValue(
@@ -108,17 +139,20 @@ export class ResponseWalk {
     if (!Array.isArray(value)) throw cannotHold(field, 'something other than a list');
     const items: readonly unknown[] = value;
     for (let key = 0; key < items.length; key++) {
-      if (this.stopsAtFirst && this.denials.first) return;
+      if (this.denials.rejection) return;
       this.visitValue(field, items[key], level + 1, { prev: path, key }, parent);
     }
   }
 
   private upFrontDenial(field: FieldShape): Denial | undefined {
+    let redaction: Denial | undefined;
     for (const { id } of field.upFront) {
       const verdict = this.pending.verdicts[id];
-      if (isDenial(verdict)) return verdict;
+      if (!isDenial(verdict)) continue;
+      if (verdict.effect.action !== 'redact') return verdict;
+      redaction ??= verdict;
     }
-    return undefined;
+    return redaction;
   }
 
   /** With a `field`, the check is on that field of `place`; without, on `place` itself. */
@@ -135,7 +169,7 @@ export class ResponseWalk {
     }
     if (verdict === true) return true;
     if (verdict.kind === 'leaf') return this.runRule(verdict, check, place, field);
-    return evaluate(verdict, (leaf) => this.runRule(leaf, check, place, field));
+    return evaluate(verdict, (leaf) => this.runRule(leaf, check, place, field), this.trials);
   }
 
   private runRule(
@@ -146,7 +180,8 @@ export class ResponseWalk {
   ): MaybePromise<Verdict> {
     const { rule } = leaf;
     const { coordinate } = check.guard!;
-    const run = ((this.runs[check.id] ??= [])[rule.id] ??= this.prepare(rule, check, place, field));
+    const index = 2 * rule.id + (leaf.effect.dryRun ? 1 : 0);
+    const run = ((this.runs[check.id] ??= [])[index] ??= this.prepare(leaf, check, place, field));
     const { instance, reader } = run;
 
     const own = reader
@@ -167,7 +202,7 @@ export class ResponseWalk {
   }
 
   private prepare(
-    rule: CompiledRule,
+    { rule, effect }: Leaf,
     check: Check,
     { shape }: Place,
     field: FieldShape | undefined,
@@ -176,7 +211,7 @@ export class ResponseWalk {
     const { coordinate, inputs } = check.guard!;
     const fieldArgs = argumentsOf(check, this.pending.variables, budget);
     const { instance, args } = invoke(rule, fieldArgs, budget);
-    const mistakes = new Mistakes(rule, coordinate, this.runner);
+    const mistakes = new Mistakes(rule, coordinate, this.runner, Boolean(effect.dryRun));
     const selected = inputs.get(rule);
     const selection = selected && prepareSelection(plan.policy.schema, shape.type!, rule, selected);
     return {

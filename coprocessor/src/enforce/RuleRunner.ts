@@ -24,6 +24,8 @@ export interface RuleHost {
   readonly timeoutMs: number;
   readonly budget?: Budget;
   readonly warn?: (warning: Warning) => void;
+  /** Hears of the first failure of a rule that is on a dry run. */
+  readonly tolerated?: (failure: RuleFailure) => void;
 }
 
 /** User code that threw or ran out of time. The client is told nothing of it. */
@@ -62,6 +64,8 @@ export class RuleRunner {
   private pending = 0;
   private failure: { error: unknown } | undefined;
   private wake: (() => void) | undefined;
+  private trialDeadline: { passed: Promise<Verdict>; timer: NodeJS.Timeout } | undefined;
+  private hasTolerated = false;
   private running: Map<string, number> | undefined;
 
   constructor(readonly host: RuleHost) {}
@@ -95,6 +99,24 @@ export class RuleRunner {
     );
   }
 
+  /** For a dry run, which may neither fail the request nor use up more than half of its time. */
+  tolerate(step: () => MaybePromise<Verdict>): MaybePromise<Verdict> {
+    const pass = (error: unknown): true => {
+      if (!(error instanceof RuleFailure) || this.failure) throw error;
+      if (!this.hasTolerated) this.host.tolerated?.(error);
+      return (this.hasTolerated = true);
+    };
+    const verdict = attempt(step, pass);
+    if (!isPromise(verdict)) return verdict;
+    if (!this.trialDeadline) {
+      const time = this.host.timeoutMs / 2;
+      let timer!: NodeJS.Timeout;
+      const due = new Promise((resolve) => (timer = setTimeout(resolve, time)));
+      this.trialDeadline = { timer, passed: due.then(() => pass(this.lateness(time))) };
+    }
+    return Promise.race([verdict, this.trialDeadline.passed]);
+  }
+
   /** Calls `next` now, or when the verdict is in. Siblings thus all start in the same tick. */
   after<T>(value: MaybePromise<T>, next: (value: T) => void): void {
     if (!isPromise(value)) return next(value);
@@ -119,12 +141,10 @@ export class RuleRunner {
     if (this.pending === 0) return finish();
 
     const { timeoutMs } = this.host;
-    const timer = setTimeout(() => {
-      const late = [...(this.running ?? [])].filter(([, count]) => count > 0).map(([name]) => name);
-      this.fail(new RuleFailure(late.join(', '), new Error(`No answer within ${timeoutMs} ms.`)));
-    }, timeoutMs);
+    const timer = setTimeout(() => this.fail(this.lateness(timeoutMs)), timeoutMs);
     return new Promise<void>((resolve) => (this.wake = resolve)).then(() => {
       clearTimeout(timer);
+      clearTimeout(this.trialDeadline?.timer);
       if (this.failure) throw this.failure.error;
       return finish();
     });
@@ -151,6 +171,11 @@ export class RuleRunner {
     if (warned.has(mistake)) return;
     warned.add(mistake);
     this.host.warn?.(describe());
+  }
+
+  private lateness(time: number): RuleFailure {
+    const late = [...(this.running ?? [])].filter(([, count]) => count > 0).map(([name]) => name);
+    return new RuleFailure(late.join(', '), new Error(`No answer within ${time} ms.`));
   }
 
   private outcomeOf(rule: CompiledRule, instance: RuleInstance, result: unknown): Outcome {
@@ -229,13 +254,13 @@ export function verdictOf(
 
 /** With no `error`, it has an enclosing composite's message, or else the rule's. */
 export function denialOf(
-  { rule, attached, negated, error: enclosing }: Leaf,
+  { rule, attached, negated, error: enclosing, effect }: Leaf,
   instance: RuleInstance,
   coordinate: string,
   error = enclosing ?? toUnauthorizedError(negated ? instance.notError : instance.error),
 ): Denial {
   const name = negated ? `not(${rule.label})` : rule.label;
-  return { kind: 'denial', coordinate, rule: name, attached, error };
+  return { kind: 'denial', coordinate, rule: name, attached, error, effect };
 }
 
 function outcomeOfThrow(rule: CompiledRule, error: unknown): Outcome {

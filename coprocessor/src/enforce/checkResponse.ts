@@ -7,29 +7,33 @@ import type { Budget } from '../support/Budget';
 import type { MaybePromise } from '../support/maybePromise';
 import { getOrCreate, isObject } from '../support/objects';
 import { judgesData, type Pending } from './decideRequest';
-import { Denials, type DenialCount } from './Denials';
+import type { DenialCount } from './DenialCounts';
+import { Denials } from './Denials';
 import { errorCost, type Delivery, type ExecutionResponse } from './ExecutionResponse';
 import { Failures, type Scene } from './Failures';
 import { pathOf, type Segment } from './paths';
+import { placeDenial } from './placeDenial';
 import { rebuildData } from './rebuildData';
 import { ResponseWalk, unreadable } from './ResponseWalk';
 import { RuleRunner, type RuleHost } from './RuleRunner';
+import type { Visibility } from './Visibility';
 import { wordError, type Wording } from './wordError';
 
 export interface ResponseHost extends RuleHost {
   readonly wording: Wording;
   readonly delivery: Delivery;
   readonly budget: Budget;
+  readonly visibility: Visibility;
 }
 
-export type Checked =
+export type Checked = { readonly denials: readonly DenialCount[] } & (
   | { readonly rejection: Denial }
   | {
       readonly rejection?: undefined;
-      readonly denials: readonly DenialCount[];
       /** The very object that was passed in, if nothing had to change. */
       readonly response: ExecutionResponse;
-    };
+    }
+);
 
 /** Runs the post-exec rules on a response, a subscription event or a chunk, and shapes the result. */
 export function checkResponse(
@@ -48,23 +52,22 @@ export function checkResponse(
   const root = rootShape(plan, pending.variables, budget);
   const scene = { plan, verdicts: pending.verdicts, root, response, delivery, budget };
   const failures = new Failures(scene);
-  const denials = new Denials(budget);
+  const denials = denialsIn(scene, host);
   const runner = new RuleRunner(host);
 
   const start = (): void => {
     if (!data || !judgesData(plan, pending.verdicts)) return;
-    new ResponseWalk(scene, pending, runner, denials, failures).visitObject(root, data);
+    new ResponseWalk(scene, pending, runner, denials, failures, host.visibility).visitObject(
+      root,
+      data,
+    );
   };
   return runner.complete(start, (): Checked => {
-    const fatal = (): Denial | undefined =>
-      plan.onDeny === 'reject' ? denials.first : denials.tree.value;
-    if (!fatal()) failures.denyLostInputs(denials);
-    const rejection = fatal();
-    if (rejection) return { rejection };
-    return {
-      denials: denials.summary(),
-      response: assemble(scene, failures, denials, host.wording),
-    };
+    if (!denials.rejection) failures.denyLostInputs(denials);
+    const { rejection, counts } = denials;
+    if (rejection)
+      return { rejection, denials: counts.all().filter(({ denial }) => denial.effect.dryRun) };
+    return { denials: counts.all(), response: assemble(scene, failures, denials, host.wording) };
   });
 }
 
@@ -73,16 +76,21 @@ export function unguardedResponse(
   plan: Plan,
   { variables }: Pending,
   response: ExecutionResponse,
-  { delivery, budget, wording }: ResponseHost,
+  host: ResponseHost,
 ): ExecutionResponse {
+  const { delivery, budget, wording } = host;
   if (!plan.rewrite?.addsFields) return response;
   const root = rootShape(plan, variables, budget);
   const scene = { plan, verdicts: undefined, root, response, delivery, budget };
-  return assemble(scene, new Failures(scene), new Denials(budget), wording);
+  return assemble(scene, new Failures(scene), denialsIn(scene, host), wording);
+}
+
+function denialsIn(scene: Scene, { warn }: RuleHost): Denials {
+  return new Denials((path, denial) => placeDenial(scene, warn, path, denial), scene.budget);
 }
 
 function assemble(
-  { plan, root, response, delivery, budget }: Scene,
+  { root, response, delivery, budget }: Scene,
   failures: Failures,
   denials: Denials,
   wording: Wording,
@@ -105,7 +113,7 @@ function assemble(
         : new GraphQLError(message, { path, extensions: { ...extensions } }),
     );
   };
-  const rebuild = { denied: denials.tree, filters: plan.onDeny === 'filter', masked, budget };
+  const rebuild = { edits: denials.tree, masked, budget };
   const data = isObject(response.data) ? rebuildData(root, response.data, rebuild) : response.data;
 
   const scrubbed = failures.errors(denials);

@@ -1,13 +1,24 @@
-import { OperationTypeNode } from 'graphql';
+import { OperationTypeNode, type GraphQLCompositeType } from 'graphql';
 import { fieldSites, isIncluded } from '../plan/fieldSites';
 import { holds, type Facts } from '../plan/Gates';
 import type { Check, Plan, Reason, Selection, Site, Verdicts } from '../plan/Plan';
+import { actionAt } from '../plan/upFront';
 import type { Guard } from '../policy/Policy';
-import { isDenial, isOpen, type Denial, type Verdict } from '../rules/Expression';
+import { compareActions } from '../rules/Effect';
+import type { Trials } from '../rules/evaluate';
+import {
+  certainDenial,
+  isDenial,
+  isOpen,
+  isStop,
+  type Denial,
+  type Verdict,
+} from '../rules/Expression';
 import type { Budget } from '../support/Budget';
 import { andThen, type MaybePromise } from '../support/maybePromise';
 import { getOrCreate, type JsonObject } from '../support/objects';
 import { argumentsOf, coerceVariables, readConditions } from './coerceVariables';
+import { DenialCounts, type DenialCount } from './DenialCounts';
 import { PreExecRules } from './PreExecRules';
 import { RuleRunner, type RuleHost } from './RuleRunner';
 import { SuppliedInputs } from './SuppliedInputs';
@@ -30,6 +41,8 @@ export interface Decision extends Pending {
   readonly rejection: Denial | undefined;
   /** The first denial that the response stage is to mask, if any. */
   readonly masked: Denial | undefined;
+  /** What attachments on a dry run would have denied. */
+  readonly tried: readonly DenialCount[];
   /** Whether the client's own text cannot be run for this caller. */
   readonly needsRewrite: boolean;
 }
@@ -58,6 +71,7 @@ export function undecided(plan: Plan, inputs: Readonly<JsonObject>): Decision {
     spent: 0,
     rejection: undefined,
     masked: undefined,
+    tried: [],
     needsCheck: false,
     judgesData: false,
     needsRewrite: false,
@@ -65,13 +79,15 @@ export function undecided(plan: Plan, inputs: Readonly<JsonObject>): Decision {
 }
 
 export function judgesData({ watch }: Plan, verdicts: Verdicts): boolean {
-  return watch.hasVeiledTypes || verdicts.some(isOpen);
+  return watch.hasVeiledTypes || watch.introspects || verdicts.some(isOpen);
 }
 
 /** With no `site`, it is the root type that is denied. */
 interface Denied {
   readonly site: Site | undefined;
   readonly check: Check;
+  readonly denial: Denial;
+  readonly rejects: boolean;
 }
 
 /** Goes down the operation, so that no rule runs beneath a field that is skipped or denied. */
@@ -82,6 +98,12 @@ class RequestWalk {
   private readonly visited = new Set<Selection | readonly Check[]>();
   private readonly denied: Denied[] = [];
   private readonly rules: PreExecRules;
+  private readonly isQuery: boolean;
+  private readonly mutationType: GraphQLCompositeType | undefined;
+  private readonly keptTrials: Trials;
+  private readonly loggedTrials: Trials;
+  private readonly tried = new DenialCounts();
+  private isRejected = false;
   private hasSkipped = false;
   private supplied: SuppliedInputs | undefined;
 
@@ -93,6 +115,11 @@ class RequestWalk {
   ) {
     this.variables = coerceVariables(plan, plan.variables, inputs);
     this.rules = new PreExecRules(runner);
+    const kind = plan.operation.definition.operation;
+    this.isQuery = kind === OperationTypeNode.QUERY;
+    this.mutationType = kind === OperationTypeNode.MUTATION ? plan.root.scope : undefined;
+    this.keptTrials = { tolerate: (step) => runner.tolerate(step) };
+    this.loggedTrials = { ...this.keptTrials, log: (denial) => this.tried.add(denial) };
   }
 
   start(): void {
@@ -104,8 +131,9 @@ class RequestWalk {
       this.verdicts[rootCheck.id] = true;
       return;
     }
-    this.runner.after(this.settle(rootCheck), (verdict) => {
-      if (isDenial(verdict)) this.denied.push({ site: undefined, check: rootCheck });
+    this.runner.after(this.settle(rootCheck, true), (verdict) => {
+      const denial = certainDenial(verdict);
+      if (denial) this.denied.push({ site: undefined, check: rootCheck, denial, rejects: true });
       else this.visit(root);
     });
   }
@@ -119,9 +147,7 @@ class RequestWalk {
     // Async rules answer in any order; the plan's order makes the choice repeatable.
     denied.sort((a, b) => a.check.id - b.check.id);
     const fatal = denied[0] && this.findFatal({ verdicts, variables, needsCheck });
-    const first = fatal ?? denied[0];
-    const denial = first && (verdicts[first.check.id] as Denial);
-    const [rejection, masked] = fatal ? [denial, undefined] : [undefined, denial];
+    const [rejection, masked] = fatal ? [fatal.denial, undefined] : [undefined, denied[0]?.denial];
     const needsRewrite =
       rewrite !== undefined &&
       (masked !== undefined ||
@@ -137,22 +163,23 @@ class RequestWalk {
       needsRewrite,
       rejection,
       masked,
+      tried: this.tried.all(),
     };
   }
 
   /** Masking needs the field kept from running, wherever running it may have an effect. */
   private findFatal(facts: Facts): Denied | undefined {
-    const { onDeny, rewrite, operation, root } = this.plan;
-    if (onDeny === 'reject') return this.denied[0];
+    const { rewrite, operation, root } = this.plan;
+    const rejecting = this.denied.find(({ rejects }) => rejects);
+    if (rejecting) return rejecting;
     const kind = operation.definition.operation;
     const subscribed = new Set<Site>(
       kind === OperationTypeNode.SUBSCRIPTION ? fieldSites([root]) : [],
     );
     const stopped = new Map<Reason, boolean>();
     return this.denied.find(({ site }) => {
-      if (!site) return true;
-      if (kind !== OperationTypeNode.MUTATION && !subscribed.has(site)) return false;
-      const reason = rewrite?.stoppedIf.get(site.node);
+      if (kind !== OperationTypeNode.MUTATION && !subscribed.has(site!)) return false;
+      const reason = rewrite?.stoppedIf.get(site!.node);
       return !reason || !getOrCreate(stopped, reason, () => holds(reason, facts));
     });
   }
@@ -161,7 +188,7 @@ class RequestWalk {
     if (this.visited.has(selection)) return;
     this.visited.add(selection);
     for (const site of selection.guardedSites) {
-      if (this.denied.length > 0 && this.plan.onDeny === 'reject') return;
+      if (this.isRejected) return;
       if (isIncluded(site, this.variables)) this.visitSite(site, 0);
       else this.hasSkipped = true;
     }
@@ -170,42 +197,58 @@ class RequestWalk {
   private visitSite(site: Site, index: number): void {
     const check = site.named[index];
     if (check) {
-      return this.runner.after(this.settle(check), (verdict) => {
-        if (isDenial(verdict)) this.denied.push({ site, check });
-        else this.visitSite(site, index + 1);
+      return this.runner.after(this.settle(check, true), (verdict) => {
+        // To redact a mutation's result, the mutation would have to run.
+        const mutates = site.kind === 'field' && site.scope === this.mutationType;
+        const denial = mutates ? certainDenial(verdict) : isStop(verdict) && verdict;
+        if (!denial) return this.visitSite(site, index + 1);
+        if (site.isProbe) return;
+        const rejects = mutates || actionAt(site, denial, denial.effect) === 'reject';
+        this.isRejected ||= rejects;
+        this.denied.push({ site, check, denial, rejects });
       });
     }
     if (site.possible.length > 0 && !this.visited.has(site.possible)) {
       this.visited.add(site.possible);
       this.budget.spend(site.possible.length);
-      for (const possible of site.possible) this.runner.after(this.settle(possible), ignore);
+      for (const possible of site.possible) this.runner.after(this.settle(possible, false), ignore);
     }
     if (site.child?.guardedSites.length) this.visit(site.child);
   }
 
-  private settle(check: Check): MaybePromise<Verdict> {
+  /** A dry run's denial of what is only possible is kept, to be logged if such an object comes. */
+  private settle(check: Check, isNamed: boolean): MaybePromise<Verdict> {
     return (this.started[check.id] ??= andThen(
-      this.decide(check),
-      (verdict) => (this.verdicts[check.id] = verdict),
+      this.decide(check, isNamed ? this.loggedTrials : this.keptTrials),
+      (verdict) => {
+        // Where a field may have an effect, it is not run for the sake of a stricter outcome.
+        const certain = this.isQuery ? undefined : certainDenial(verdict);
+        return (this.verdicts[check.id] = isStop(certain) ? certain : verdict);
+      },
     ));
   }
 
-  private decide(check: Check): MaybePromise<Verdict> {
+  private decide(check: Check, trials: Trials): MaybePromise<Verdict> {
     const { guard, call } = check;
     const args = call && { args: argumentsOf(check, this.variables, this.budget), runs: [] };
-    const own = guard ? this.rules.decide(guard.logic.expression, guard.coordinate, args) : true;
+    const own = guard
+      ? this.rules.decide(guard.logic.expression, guard.coordinate, args, trials)
+      : true;
     if (!call?.hasGuardedInputs) return own;
 
     const guards = (this.supplied ??= new SuppliedInputs(this.plan, this.inputs)).guardsOf(call);
-    // An input takes no post-exec rule, so it either denies or leaves the field's verdict as it is.
+    // An input takes no post-exec rule. Its denial stands unless one as strict has come before it.
     const andInput = (previous: MaybePromise<Verdict>, input: Guard): MaybePromise<Verdict> =>
-      andThen(previous, (verdict) =>
-        isDenial(verdict)
-          ? verdict
-          : andThen(this.rules.decide(input.logic.expression, input.coordinate, args), (result) =>
-              result === true ? verdict : result,
-            ),
-      );
+      andThen(previous, (verdict) => {
+        const stands = ({ effect }: Pick<Denial, 'effect'>): boolean =>
+          !isDenial(verdict) || compareActions(effect.action, verdict.effect.action) < 0;
+        if (!input.attachments.some(stands)) return verdict;
+        const { logic, coordinate } = input;
+        return andThen(
+          this.rules.decide(logic.expression, coordinate, args, this.loggedTrials),
+          (result) => (isDenial(result) && stands(result) ? result : verdict),
+        );
+      });
     return guards.reduce(andInput, own);
   }
 }

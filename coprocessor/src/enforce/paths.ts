@@ -41,10 +41,10 @@ export class PathTree<T> {
     node.value ??= value;
   }
 
-  /** Whether a value is set at `path` or above it. */
-  covers(path: readonly Segment[], from = 0): boolean {
-    if (this.value !== undefined) return true;
-    return from < path.length && Boolean(this.children?.get(path[from]!)?.covers(path, from + 1));
+  /** The highest value that is set at `path` or above it. */
+  over(path: readonly Segment[], from = 0): T | undefined {
+    if (this.value !== undefined || from === path.length) return this.value;
+    return this.children?.get(path[from]!)?.over(path, from + 1);
   }
 
   /** Whether a value is set at, above or beneath `path`. In the tree, an index may be `EVERY_ITEM` or missing. */

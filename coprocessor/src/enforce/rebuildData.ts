@@ -2,18 +2,17 @@ import type { FieldShape, Shape } from '../plan/Shape';
 import type { Denial } from '../rules/Expression';
 import type { Budget } from '../support/Budget';
 import { getField, isObject, setOwn, type JsonObject } from '../support/objects';
+import type { Edit } from './Denials';
 import type { PathTree, Segment } from './paths';
 
 /** A value that has become null, which a non-null position passes up to its parent. */
 const NULLED = Symbol('nulled');
 
-type Node = PathTree<Denial> | undefined;
+type Node = PathTree<Edit> | undefined;
 
 export interface Rebuild {
-  readonly denied: PathTree<Denial>;
-  /** Whether a denied list item is left out. */
-  readonly filters: boolean;
-  /** Hears of each value that is nulled for a denial, by its final path. */
+  readonly edits: PathTree<Edit>;
+  /** Hears of each denial that the client is told of, by its final path. */
   readonly masked: (denial: Denial, path: Segment[]) => void;
   readonly budget: Budget;
 }
@@ -26,7 +25,7 @@ export interface Rebuild {
 export function rebuildData(
   root: Shape,
   data: JsonObject,
-  { denied, filters, masked, budget }: Rebuild,
+  { edits, masked, budget }: Rebuild,
 ): JsonObject | null {
   const path: Segment[] = [];
 
@@ -51,8 +50,10 @@ export function rebuildData(
   }
 
   function rebuildValue(field: FieldShape, level: number, value: unknown, node: Node): unknown {
-    if (node?.value) {
-      masked(node.value, [...path]);
+    const edit = node?.value;
+    if (edit?.kind === 'replace') return edit.value;
+    if (edit?.kind === 'null') {
+      if (edit.denial) masked(edit.denial, [...path]);
       return NULLED;
     }
     if (isObject(value)) return rebuildObject(field.shapeOf(value, budget), value, node);
@@ -63,7 +64,7 @@ export function rebuildData(
     let isSame = true;
     for (let index = 0; index < value.length; index++) {
       const itemNode = node?.children?.get(index);
-      if (itemNode?.value && filters) continue;
+      if (itemNode?.value?.kind === 'drop') continue;
       path.push(items.length);
       const item = rebuildValue(field, level + 1, value[index], itemNode);
       path.pop();
@@ -75,7 +76,7 @@ export function rebuildData(
     return isSame && items.length === value.length ? value : items;
   }
 
-  const rebuilt = rebuildObject(root, data, denied.children && denied);
+  const rebuilt = rebuildObject(root, data, edits.children && edits);
   return rebuilt === NULLED ? null : rebuilt;
 }
 

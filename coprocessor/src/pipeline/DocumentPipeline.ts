@@ -1,6 +1,7 @@
 import type { DocumentNode, ExecutionResult, GraphQLSchema } from 'graphql';
 import type { Decision } from '../enforce/decideRequest';
 import type { Delivery, ExecutionResponse } from '../enforce/ExecutionResponse';
+import { Visibility } from '../enforce/Visibility';
 import { DocumentPlanner, type DocumentPlan } from '../plan/DocumentPlanner';
 import { readSupergraph } from '../policy/readSupergraph';
 import { UnauthenticatedError, UnauthorizedError } from '../rules/errors';
@@ -15,6 +16,8 @@ import { Pipeline, type Caller, type Observer } from './Pipeline';
 
 /** In-process, no router is waiting with a time-out of its own. */
 const DEFAULT_RULE_TIMEOUT_MS = 10_000;
+
+const VISIBILITY_BYTES = 4 * 1024 * 1024;
 
 export interface DocumentRequest {
   readonly schema: GraphQLSchema;
@@ -46,7 +49,11 @@ export class DocumentPipeline extends Pipeline {
     checkPluginConfig(config);
     const ruleTimeoutMs = config.ruleTimeoutMs ?? DEFAULT_RULE_TIMEOUT_MS;
     const limits = { work: config.limits?.work ?? DEFAULT_WORK };
-    super({ ...config, ruleTimeoutMs, limits }, observerFor(config));
+    super(
+      { ...config, ruleTimeoutMs, limits },
+      observerFor(config),
+      new Visibility(VISIBILITY_BYTES),
+    );
     if (config.schema) this.load(config.schema);
   }
 
@@ -59,7 +66,7 @@ export class DocumentPipeline extends Pipeline {
           : readSupergraph(supergraphSdl, undefined, { lean: true });
       const { policy, warnings } = loadPolicy(source, this.config);
       for (const warning of warnings) this.observer.warned(warning);
-      return new DocumentPlanner(policy, this.config.onDeny);
+      return new DocumentPlanner(policy);
     });
   }
 
@@ -122,10 +129,10 @@ export class DocumentPipeline extends Pipeline {
   }
 }
 
-function observerFor({ logger, dryRun }: IAuthZConfig): Observer {
+function observerFor({ logger }: IAuthZConfig): Observer {
   return {
     // A dry run exists for its log. Otherwise denials are routine, and logged only on request.
-    denied: (record) => (logger ?? (dryRun ? console : undefined))?.info(record, 'denied'),
+    denied: (record) => (logger ?? (record.dryRun ? console : undefined))?.info(record, 'denied'),
     warned({ coordinate, message }) {
       const log = logger ?? console;
       log[log.warn ? 'warn' : 'info']!({ coordinate }, `${coordinate}: ${message}`);

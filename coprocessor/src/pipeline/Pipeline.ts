@@ -2,9 +2,10 @@ import type { GraphQLError } from 'graphql';
 import type { EngineConfig } from '../config';
 import { checkResponse, unguardedResponse, type ResponseHost } from '../enforce/checkResponse';
 import { decideRequest, undecided, type Decision, type Pending } from '../enforce/decideRequest';
-import type { DenialCount } from '../enforce/Denials';
+import type { DenialCount } from '../enforce/DenialCounts';
 import type { Delivery, ExecutionResponse } from '../enforce/ExecutionResponse';
 import type { RuleHost, Warning } from '../enforce/RuleRunner';
+import type { Visibility } from '../enforce/Visibility';
 import { wordRejection, type Wording } from '../enforce/wordError';
 import { holds } from '../plan/Gates';
 import type { Plan, Reason } from '../plan/Plan';
@@ -71,6 +72,7 @@ export class Pipeline<Settings extends PipelineSettings = PipelineSettings> {
   constructor(
     readonly settings: Settings,
     protected readonly observer: Observer,
+    private readonly visibility: Visibility,
   ) {}
 
   /** A request has one budget. Each of its chunks or events gets what the request itself left. */
@@ -87,10 +89,12 @@ export class Pipeline<Settings extends PipelineSettings = PipelineSettings> {
     budget: Budget,
   ): MaybePromise<Decision> {
     const decide = (): MaybePromise<Decision> =>
-      andThen(decideRequest(plan, inputs, this.hostFor(caller, budget)), (decision) => {
+      andThen(decideRequest(plan, inputs, this.hostFor(stage, caller, budget)), (decision) => {
         this.observer.decided?.(plan, decision, inputs);
-        const { rejection } = decision;
-        return rejection ? this.deny(plan, caller, rejection, 'request') : decision;
+        for (const denials of decision.tried) this.log(plan, caller, denials, 'request', false);
+        return decision.rejection
+          ? this.deny(plan, caller, decision.rejection, 'request')
+          : decision;
       });
     return this.tolerate(stage, decide, () => undecided(plan, inputs));
   }
@@ -125,17 +129,15 @@ export class Pipeline<Settings extends PipelineSettings = PipelineSettings> {
   ): MaybePromise<ExecutionResponse> {
     const { settings } = this;
     const host = (): ResponseHost => ({
-      context: contextOf(caller),
-      timeoutMs: settings.ruleTimeoutMs,
-      budget: this.budget(pending.spent),
-      warn: this.warn,
+      ...this.hostFor(stage, caller, this.budget(pending.spent)),
       wording: this.wordingFor(caller),
+      visibility: this.visibility,
       delivery,
     });
     const check = (): MaybePromise<ExecutionResponse> =>
       andThen(checkResponse(plan, pending, response, host()), (checked) => {
-        if (checked.rejection) return this.deny(plan, caller, checked.rejection, 'response');
         for (const denials of checked.denials) this.log(plan, caller, denials, 'response', false);
+        if (checked.rejection) return this.deny(plan, caller, checked.rejection, 'response');
         return checked.response;
       });
     if (!settings.dryRun) return check();
@@ -178,9 +180,14 @@ export class Pipeline<Settings extends PipelineSettings = PipelineSettings> {
     return isChallenged ? { ...this.settings, isChallenged } : this.settings;
   }
 
-  protected hostFor(caller: Caller, budget: Budget): RuleHost & { budget: Budget } {
-    const context = contextOf(caller);
-    return { context, timeoutMs: this.settings.ruleTimeoutMs, budget, warn: this.warn };
+  protected hostFor(stage: string, caller: Caller, budget: Budget): RuleHost & { budget: Budget } {
+    return {
+      context: contextOf(caller),
+      timeoutMs: this.settings.ruleTimeoutMs,
+      budget,
+      warn: this.warn,
+      tolerated: (failure) => this.report(stage, failure),
+    };
   }
 
   private report(stage: string, cause: unknown): void {

@@ -4,6 +4,7 @@ import { coerceVariables } from '../enforce/coerceVariables';
 import { DefaultContext } from '../enforce/DefaultContext';
 import { undecided, type Decision, type Pending } from '../enforce/decideRequest';
 import type { Delivery, ExecutionResponse } from '../enforce/ExecutionResponse';
+import type { Visibility } from '../enforce/Visibility';
 import { badCredential } from '../identity/badCredential';
 import type { ForwardedValue, Forwarder } from '../identity/Forwarder';
 import { pickHeaders } from '../identity/headers';
@@ -39,6 +40,7 @@ export interface StageParts {
   readonly settings: Settings;
   readonly policies: PolicyStore;
   readonly planner: TextPlanner;
+  readonly visibility: Visibility;
   readonly identify: Identify;
   readonly forwarder: Forwarder | undefined;
   readonly observer: Observer;
@@ -88,7 +90,7 @@ const ANONYMOUS: Identity = { claims: undefined, headers: {} };
  */
 export class StagePipeline extends Pipeline<Settings> {
   constructor(private readonly parts: StageParts) {
-    super(parts.settings, parts.observer);
+    super(parts.settings, parts.observer, parts.visibility);
   }
 
   get policies(): PolicyStore {
@@ -212,7 +214,7 @@ export class StagePipeline extends Pipeline<Settings> {
     required: JsonObject,
   ): MaybePromise<JsonObject> {
     const answer = (): MaybePromise<JsonObject> =>
-      answerPolicies(policy, required, this.hostFor(caller, this.budget()));
+      answerPolicies(policy, required, this.hostFor(stage, caller, this.budget()));
     return this.tolerate(stage, answer, () => required);
   }
 
@@ -222,7 +224,7 @@ export class StagePipeline extends Pipeline<Settings> {
     { isRewritten, withCaller }: { isRewritten: boolean; withCaller?: boolean },
   ): string {
     const { plan, loaded, budget } = operation;
-    const runsRules = withCaller || decision.verdicts.some(isUndecided);
+    const runsRules = withCaller || plan.watch.introspects || decision.verdicts.some(isUndecided);
     const { responseVariables } = plan;
     return writeState({
       schema: loaded.id,

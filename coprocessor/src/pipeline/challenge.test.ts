@@ -125,7 +125,13 @@ test.each([
   [403, 'FORBIDDEN', new UnauthorizedError('No.')],
 ])('a denial is still %i %s after it travelled in the state', (status, code, error) => {
   const plan: any = { checks: [{}] };
-  const denial: any = { kind: 'denial', coordinate: 'Query.a', rule: 'A', error };
+  const denial: any = {
+    kind: 'denial',
+    coordinate: 'Query.a',
+    rule: 'A',
+    error,
+    effect: { action: 'mask' },
+  };
   const state = JSON.parse(JSON.stringify(encodeVerdicts(plan, [denial], {}, new Budget(1e6))));
   const [decoded]: any = decodeVerdicts(plan, state);
   expect(wordRejection(decoded.error, {}, true)).toMatchObject({

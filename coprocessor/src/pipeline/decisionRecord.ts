@@ -1,5 +1,6 @@
 import type { Plan } from '../plan/Plan';
-import type { DenialCount } from '../enforce/Denials';
+import type { DenialCount } from '../enforce/DenialCounts';
+import type { Action } from '../rules/Effect';
 
 /** One denial, for the log. It holds names from the schema and the config, and no data. */
 export interface DecisionRecord {
@@ -12,7 +13,7 @@ export interface DecisionRecord {
   readonly subject: string | null;
   /** Whether it was decided before execution or on the response. */
   readonly stage: 'request' | 'response';
-  readonly action: 'reject' | 'mask' | 'filter';
+  readonly action: Action;
   readonly dryRun: boolean;
   /** How many values of this response the rule denied here. */
   readonly count: number;
@@ -34,8 +35,8 @@ export function decisionRecord(
     attached: denial.attached,
     subject: facts.subject,
     stage: facts.stage,
-    action: facts.rejected ? 'reject' : plan.onDeny,
-    dryRun: facts.dryRun,
+    action: facts.rejected ? 'reject' : denial.effect.action,
+    dryRun: facts.dryRun || Boolean(denial.effect.dryRun),
     count,
     ...(denial.inputFailed && { cause: 'input failed' }),
   };

@@ -190,13 +190,3 @@ test.each<[unknown, string]>([
 ])('a rule that could not work is refused: %#', (A, message) => {
   expect(() => load(guarded('A'), { rules: { A } })).toThrow(message);
 });
-
-test.each(['onDeny: "hide"', 'redact: "Last4"', 'dryRun: true', 'public: true'])(
-  'the directive takes %s, and the policy refuses it',
-  (argument) => {
-    const sdl = `${federationLink()} type Query { a: Int @authz(rules: [A], ${argument}) }`;
-    expect(() => load(compose([withAuthzTypeDefs(parse(sdl))]), { rules: { A } })).toThrow(
-      `unknown key "${argument.split(':')[0]}"`,
-    );
-  },
-);

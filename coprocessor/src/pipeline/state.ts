@@ -2,8 +2,15 @@ import type { Claims, RequestHeaders } from '../config';
 import { STEPS_PER_STACK } from '../enforce/ExecutionResponse';
 import { asksToSignIn, WordedDenial, wordError, type Wording } from '../enforce/wordError';
 import type { Check, Plan, Verdicts } from '../plan/Plan';
+import { ACTIONS } from '../rules/Effect';
 import { markUnauthenticated, UnauthenticatedError } from '../rules/errors';
-import { isOpen, type Denial, type Expression, type Verdict } from '../rules/Expression';
+import {
+  isOpen,
+  type Denial,
+  type Expression,
+  type Junction,
+  type Verdict,
+} from '../rules/Expression';
 import type { Budget } from '../support/Budget';
 import { markBigInts, parseJson, stringifyJson } from '../support/losslessJson';
 import { getOrCreate, isObject, type JsonObject } from '../support/objects';
@@ -41,8 +48,10 @@ export interface State {
 /** `null` was not decided, `true` passed, and `"all"` is the check's whole expression. */
 type EncodedVerdict = null | true | 'all' | EncodedNode;
 /** A number is the index of a leaf in the check's guard. */
-type EncodedNode = number | ['and' | 'or', ...EncodedNode[]] | EncodedDenial;
-type EncodedDenial = Pick<Denial, 'coordinate' | 'rule' | 'attached'> & { error: number };
+type EncodedNode = number | [Junction['kind'], ...EncodedNode[]] | EncodedDenial;
+type EncodedDenial = Pick<Denial, 'coordinate' | 'rule' | 'attached' | 'effect'> & {
+  error: number;
+};
 /** `signIn` is how it was worded, and `unauthenticated` what the rule threw. */
 type EncodedError = {
   message: string;
@@ -55,8 +64,7 @@ type EncodedError = {
 const STATE_VERSION = 2;
 
 export function policyStamp({ policy }: LoadedPolicy, settings: Settings): string {
-  const { onDeny = 'reject', dryRun } = settings;
-  return `${STATE_VERSION}:${onDeny}${dryRun ? ' dry' : ''}:${policy.fingerprint}`;
+  return `${STATE_VERSION}:${settings.dryRun ? 'dry' : ''}:${policy.fingerprint}`;
 }
 
 /** One string, so that the router carries it without reading or respelling it. */
@@ -109,8 +117,8 @@ export function encodeVerdicts(
   const encode = (node: Expression | Denial, check: Check): EncodedNode => {
     if (node.kind === 'leaf') return check.guard!.logic.leaves.indexOf(node);
     if (node.kind === 'denial') {
-      const { coordinate, rule, attached } = node;
-      return { coordinate, rule, attached, error: indexOf(node.error) };
+      const { coordinate, rule, attached, effect } = node;
+      return { coordinate, rule, attached, effect, error: indexOf(node.error) };
     }
     return [node.kind, ...node.operands.map((operand) => encode(operand, check))];
   };
@@ -131,8 +139,16 @@ export function decodeVerdicts(plan: Plan, state: State): Verdicts {
   const decode = (node: EncodedNode, check: Check | undefined): Expression | Denial => {
     if (typeof node === 'number') return fitting(check?.guard?.logic.leaves[node]);
     if (!Array.isArray(node)) {
-      const { coordinate, rule, attached } = node;
-      return { kind: 'denial', coordinate, rule, attached, error: fitting(errors?.[node.error]) };
+      const { coordinate, rule, attached, effect } = node;
+      fitting(ACTIONS.find((action) => action === effect?.action));
+      return {
+        kind: 'denial',
+        coordinate,
+        rule,
+        attached,
+        effect,
+        error: fitting(errors?.[node.error]),
+      };
     }
     const [kind, ...operands] = node;
     // An `and` of nothing would pass.

@@ -143,7 +143,7 @@ export class CheckTable {
       call?.definition.args.map(({ name, defaultValue }) => [
         name,
         defaultValue,
-        this.policy.guards.get(`${call.coordinate}(${name}:)`)?.attachments.map(({ text }) => text),
+        this.policy.guards.get(`${call.coordinate}(${name}:)`)?.attachments.map(({ key }) => key),
       ]);
     return (
       a === b ||

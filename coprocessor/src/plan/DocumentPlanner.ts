@@ -3,7 +3,7 @@ import { LRUCache } from 'lru-cache';
 import { canonical } from './canonical';
 import { assertMergeable, chooseOperation } from './chooseOperation';
 import { listChanges } from './listChanges';
-import type { OnDeny, Plan } from './Plan';
+import type { Plan } from './Plan';
 import { planOperation } from './planOperation';
 import { rewriteDocument } from './rewriteDocument';
 import { estimateBytes } from './TextPlanner';
@@ -30,10 +30,7 @@ export class DocumentPlanner {
     sizeCalculation: ({ plan }, key) => estimateBytes(plan, key.length / CHARACTERS_PER_TOKEN),
   });
 
-  constructor(
-    readonly policy: Policy,
-    private readonly onDeny: OnDeny = 'reject',
-  ) {}
+  constructor(readonly policy: Policy) {}
 
   plan(document: DocumentNode, operationName: string | undefined, budget: Budget): DocumentPlan {
     const known = this.byIdentity.get(document)?.get(operationName);
@@ -44,8 +41,7 @@ export class DocumentPlanner {
     const key = `${JSON.stringify([operationName, document.loc?.source.body])}${text}`;
     const planned = getOrCreate<string, DocumentPlan>(this.byText, key, () => {
       const operation = chooseOperation(this.policy.schema, document, operationName, 'executor');
-      const options = { onDeny: this.onDeny, ...LIMITS };
-      const plan = planOperation(this.policy, operation, () => text, options, budget);
+      const plan = planOperation(this.policy, operation, () => text, LIMITS, budget);
       assertMergeable(plan, budget);
       const changes = plan.rewrite && listChanges(operation, plan.rewrite);
       return { plan, rewritten: changes && rewriteDocument(operation, changes) };

@@ -1,4 +1,4 @@
-import { isDenial, isUndecided } from '../rules/Expression';
+import { isStop, isUndecided } from '../rules/Expression';
 import { getOrCreate, type JsonObject } from '../support/objects';
 import type { Condition, Gate, Reason, Verdicts } from './Plan';
 
@@ -14,7 +14,7 @@ export function holds(reason: Reason, { verdicts, variables, needsCheck }: Facts
   switch (reason.kind) {
     case 'denied': {
       // A fragment's text serves all its scopes, so it is left out only if none of them needs it.
-      const rest = reason.scopes.filter((scope) => !scope.some(({ id }) => isDenial(verdicts[id])));
+      const rest = reason.scopes.filter((scope) => !scope.some(({ id }) => isStop(verdicts[id])));
       const isUnreached = rest.every((scope) => scope.some(({ id }) => !verdicts[id]));
       return rest.length < reason.scopes.length && isUnreached;
     }

@@ -6,12 +6,25 @@ import {
 } from 'graphql';
 import type { FieldedType } from '../policy/concreteTypes';
 import type { RuleInput } from '../policy/Policy';
+import type { Denial } from '../rules/Expression';
+import { DEFAULT_ERROR } from '../rules/Rule';
 import type { Budget } from '../support/Budget';
 import { getOrCreate } from '../support/objects';
 import { fieldSites, fieldSitesWithin, groupByKey } from './fieldSites';
 import { findNeeds, type Need } from './findNeeds';
 import type { GateTable } from './Gates';
-import type { Addition, Check, Condition, FieldSite, Gate, Plan, Reason, Selection } from './Plan';
+import type {
+  Addition,
+  Appended,
+  Check,
+  Condition,
+  FieldSite,
+  Gate,
+  Plan,
+  Reason,
+  Rewrite,
+  Selection,
+} from './Plan';
 import { formOf, type Position } from './Positions';
 import { matches } from './readSelections';
 
@@ -25,6 +38,11 @@ const TYPENAME: RuleInput = {
   children: undefined,
 };
 
+const LOST_NODE: Omit<Denial, 'coordinate'> = {
+  ...{ kind: 'denial', rule: 'dropEdges', attached: 'dropEdges', error: DEFAULT_ERROR },
+  ...{ effect: { action: 'filter' }, inputFailed: true },
+} as const;
+
 /** An addition's share of the plan and of the text. */
 const STEPS_PER_NEED = 40;
 
@@ -33,11 +51,11 @@ const STEPS_PER_NEED = 40;
  * add under its own name, or, if the client uses that key for something else, under an alias.
  */
 export class InputPlanner {
-  readonly appended = new Map<
-    SelectionSetNode,
-    { type: GraphQLCompositeType; additions: Addition[] }
-  >();
-  private readonly needs = new Map<object, Need[]>();
+  private readonly appended = new Map<SelectionSetNode, Appended & { additions: Addition[] }>();
+  private readonly required: Array<[Selection, Need, readonly Condition[]]> = [];
+  /** By the text of an input: the types on which it is required. */
+  private readonly holders = new Map<Position, Map<string, Set<GraphQLCompositeType>>>();
+  private readonly needsByChecks = new Map<object, Need[]>();
   private readonly done = new Map<SelectionSetNode, Set<string>>();
   private readonly settled = new Map<string, Reason>();
   private readonly aliases = new Map<string, string>();
@@ -54,23 +72,56 @@ export class InputPlanner {
   ) {}
 
   /** `checks` are by the concrete types of the selection's scope, and hold under `conditions`. */
-  addInputs(
+  require(
     selection: Selection,
     checks: ReadonlyMap<string, Check>,
     conditions: readonly Condition[],
   ): void {
     if (checks.size === 0) return;
     const find = (): Need[] => findNeeds(this.plan.policy.schema, selection.scope, checks);
-    for (const need of getOrCreate(this.needs, checks, find)) this.add(selection, need, conditions);
+    const here = getOrCreate(this.holders, this.plan.positions.of(selection.node), () => new Map());
+    for (const need of getOrCreate(this.needsByChecks, checks, find)) {
+      this.budget.spend(STEPS_PER_NEED);
+      this.required.push([selection, need, conditions]);
+      getOrCreate(here, need.input.text, () => new Set()).add(need.holder);
+    }
   }
 
-  addTypename(selection: Selection): void {
+  requireTypename(selection: Selection): void {
     const need = { holder: selection.scope, input: TYPENAME, checks: [], denial: undefined };
-    this.add(selection, need, []);
+    this.budget.spend(STEPS_PER_NEED);
+    this.required.push([selection, need, []]);
+  }
+
+  /** Makes it known that the key of a probe is ours. If its node is lost, so is the edge. */
+  noteProbe({ node, scope }: Selection, { key }: FieldSite): void {
+    const coordinate = `${scope.name}.node`;
+    const input = { ...TYPENAME, key: 'node', name: 'node' };
+    const denial = { ...LOST_NODE, coordinate };
+    this.plan.positions
+      .of(node)
+      .added.set(key, { holder: scope, input, key, gate: undefined, denial });
+  }
+
+  /** Whether some rule requires the very field that the client selects at `site`. */
+  needs(selection: Selection, { key, node, scope, conditions }: FieldSite): boolean {
+    const { policy, positions } = this.plan;
+    const position = positions.of(selection.node);
+    const holders = this.holders.get(position)?.get(key);
+    if (!holders || conditions.length > 0 || position.slots.get(key)!.call !== node.name.value)
+      return false;
+    this.budget.spend(holders.size);
+    return [...holders].some((holder) => matches(policy.schema, holder, scope as FieldedType));
+  }
+
+  /** Once the client's own fields have their gates: what has to be added to them. */
+  select(): Rewrite['appended'] {
+    for (const [selection, need, conditions] of this.required)
+      this.add(selection, need, conditions);
+    return this.appended;
   }
 
   private add(selection: Selection, need: Need, conditions: readonly Condition[]): void {
-    this.budget.spend(STEPS_PER_NEED);
     const { positions } = this.plan;
     const { holder, input, denial } = need;
     const position = positions.of(selection.node);
@@ -108,7 +159,9 @@ export class InputPlanner {
       ...{ call, form, condition, isFragile: false },
       ...{ count: 0, below: undefined },
     }));
-    if (slot.call === call && slot.form === form && slot.condition === condition) return input.name;
+    // An alias of `__typename` confuses planners, and a `null` in its place is refused.
+    const isAlike = slot.condition === condition || input.name === '__typename';
+    if (isAlike && slot.call === call && slot.form === form) return input.name;
     return getOrCreate(this.aliases, `${call} ${form} ${condition}`, create);
   }
 

@@ -14,10 +14,9 @@ import type {
   VariableDefinitionNode,
 } from 'graphql';
 import type { Guard, Policy, RuleInput } from '../policy/Policy';
+import type { OnDeny } from '../rules/Effect';
 import type { Denial, Verdict } from '../rules/Expression';
 import type { Positions } from './Positions';
-
-export type OnDeny = 'reject' | 'mask' | 'filter';
 
 /** The one operation that a request runs, and the fragments that it reaches. */
 export interface Operation {
@@ -29,7 +28,6 @@ export interface Operation {
 /** All that can be known about an operation before a caller and variables arrive. */
 export interface Plan {
   readonly policy: Policy;
-  readonly onDeny: OnDeny;
   readonly operation: Operation;
   readonly variables: readonly Variable[];
   /** The variables that the response stage needs again. */
@@ -41,11 +39,15 @@ export interface Plan {
   /** Indexed by `id`. */
   readonly checks: readonly Check[];
   readonly watch: Watch;
+  readonly probes: Probes;
   readonly positions: Positions;
   readonly rewrite: Rewrite | undefined;
   /** The number of sites, checks and additions, as a measure of memory. */
   readonly size: number;
 }
+
+/** For `dropEdges`: what we select on edges whose `node` the client may have left out. */
+export type Probes = ReadonlyMap<SelectionSetNode, readonly InlineFragmentNode[]>;
 
 export interface Variable {
   readonly name: string;
@@ -95,6 +97,10 @@ interface SiteBase {
   readonly named: readonly Check[];
   /** What applies only to the objects that come back. */
   readonly possible: readonly Check[];
+  /** What a denial by a type's rule does here, if the field that returns the objects says so. */
+  readonly valueAction: OnDeny | undefined;
+  /** Whether it is part of a probe, and not of the client's operation. */
+  readonly isProbe: boolean;
 }
 
 export interface FieldSite extends SiteBase {
@@ -132,6 +138,8 @@ export interface Watch {
   readonly hasSuspects: boolean;
   /** An object may have a guarded type that clients cannot see, so each has to name its type. */
   readonly hasVeiledTypes: boolean;
+  /** It holds introspection, from which what is denied has to be left out. */
+  readonly introspects: boolean;
 }
 
 /** Changes to the client's document. They depend on the schema and the document alone. */
@@ -146,6 +154,7 @@ export interface Rewrite {
   readonly stoppedIf: ReadonlyMap<SelectionNode, Reason>;
   /** What to add at the end of a selection set. */
   readonly appended: ReadonlyMap<SelectionSetNode, Appended>;
+  readonly probes: Probes;
   /** `@defer` and `@stream` to put behind a gate or, with `null`, to drop. */
   readonly streams: ReadonlyMap<DirectiveNode, Gate | null>;
 }

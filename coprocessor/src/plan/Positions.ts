@@ -10,7 +10,7 @@ import {
   type SelectionSetNode,
 } from 'graphql';
 import type { FieldedType } from '../policy/concreteTypes';
-import type { Addition, Operation } from './Plan';
+import type { Addition, Operation, Probes } from './Plan';
 
 /** Stands for a trait on which the users of a key differ. It equals none of ours. */
 const MIXED = '?';
@@ -59,6 +59,7 @@ export class Positions {
   constructor(
     private readonly schema: GraphQLSchema,
     private readonly operation: Operation,
+    private readonly probes: Probes,
   ) {
     const { definition, fragments } = operation;
     this.read(definition.selectionSet, schema.getRootType(definition.operation)!);
@@ -111,7 +112,8 @@ export class Positions {
     };
     this.types.set(set, type);
     this.bySet.set(set, position);
-    for (const node of set.selections) {
+    const probes = this.probes.get(set);
+    for (const node of probes ? [...set.selections, ...probes] : set.selections) {
       if (node.kind === Kind.FIELD) {
         this.readField(node, type, position);
       } else if (node.kind === Kind.INLINE_FRAGMENT) {

@@ -11,6 +11,7 @@ import { isConcrete, type FieldedType } from '../policy/concreteTypes';
 import type { Budget } from '../support/Budget';
 import { getField, getOrCreate, type JsonObject } from '../support/objects';
 import { childrenOf, fieldSitesWithin, groupByKey, isIncluded } from './fieldSites';
+import { isIntrospection } from './findWatched';
 import type { Check, FieldSite, Plan, Selection } from './Plan';
 import type { Position } from './Positions';
 import { matches } from './readSelections';
@@ -55,9 +56,9 @@ export class Shape {
   /** By response key, in the order of the spec's CollectFields. */
   readonly fields = new Map<string, FieldShape>();
   readonly keys: readonly string[];
-  /** The fields with a check on or beneath them. */
+  /** The fields with a check on or beneath them, and the probes. */
   readonly watched: readonly FieldShape[];
-  /** Those, and the fields whose objects are pruned. */
+  /** The client's among those, and the fields whose objects are pruned. */
   readonly changeable: readonly FieldShape[];
 
   constructor(
@@ -81,14 +82,13 @@ export class Shape {
     tree.size += sites.length + checks.length + 1;
     if (tree.size > 4 * plan.size + 16 && trees.get(plan) === tree) trees.delete(plan);
 
-    for (const [key, group] of groups) {
-      this.fields.set(key, new FieldShape(tree, type, key, group, budget));
-    }
-    const all = [...this.fields.values()];
+    const all = [...groups].map(([key, group]) => new FieldShape(tree, type, key, group, budget));
+    const own = all.filter(({ isProbe }) => !isProbe);
+    for (const field of own) this.fields.set(field.key, field);
     this.position = plan.positions.of(selections[0]!.node);
-    this.keys = [...groups.keys()];
+    this.keys = [...this.fields.keys()];
     this.watched = all.filter(({ isWatched }) => isWatched);
-    this.changeable = all.filter(({ isWatched, isPruned }) => isWatched || isPruned);
+    this.changeable = own.filter(({ isWatched, isPruned }) => isWatched || isPruned);
   }
 }
 
@@ -101,6 +101,10 @@ export class FieldShape {
   readonly checks: readonly Check[];
   readonly selections: readonly Selection[];
   readonly isWatched: boolean;
+  readonly isProbe: boolean;
+  readonly valueAction: FieldSite['valueAction'];
+  /** Whether it is introspection that has to be pruned. */
+  readonly introspects: boolean;
   /** Whether its objects hold checks. */
   readonly isEntered: boolean;
   readonly isPruned: boolean;
@@ -132,6 +136,11 @@ export class FieldShape {
     this.checks = checksIn(sites, 'fieldChecks', parent, budget);
     this.selections = childrenOf(sites);
     this.isWatched = sites.some(({ node }) => watch.nodes.has(node));
+    this.isProbe = sites[0]!.isProbe;
+    this.valueAction = parent
+      ? policy.valueActions.get(`${parent.name}.${this.name}`)
+      : sites[0]!.valueAction;
+    this.introspects = watch.introspects && isIntrospection(sites[0]!.node);
     this.isEntered = sites.some(({ node }) => watch.entered.has(node));
 
     const position = this.selections[0] && positions.of(this.selections[0].node);

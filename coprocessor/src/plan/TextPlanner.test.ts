@@ -11,10 +11,10 @@ const sdl = supergraphOf(`
   type Tree @authz(rules: [Reads]) { id: ID, a: Tree, b: Tree, secret(x: Int): Int @authz(rules: [deny]) }
   type Query { tree: Tree }`);
 const Reads = postExecRule({ selectionSet: '{ id }' })(() => true);
-const policy = compilePolicy(readSupergraph(sdl), { rules: { Reads, deny } });
+const policy = compilePolicy(readSupergraph(sdl), { rules: { Reads, deny }, onDeny: 'mask' });
 function planner() {
   const limits = { tokens: 15_000, depth: 500, cacheBytes: 1e7, requestBytes: 4e6 };
-  const texts = new TextPlanner({ onDeny: 'mask', ...limits });
+  const texts = new TextPlanner(limits);
   return {
     plan: (given: typeof policy, id: string, source: string, name?: string) =>
       texts.plan(given, id, source, name, new Budget(DEFAULT_WORK)),

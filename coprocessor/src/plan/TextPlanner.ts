@@ -5,7 +5,7 @@ import { Refusal } from '../support/Refusal';
 import { listChanges } from './listChanges';
 import { chooseOperation } from './chooseOperation';
 import { parseDocument, type DocumentLimits } from './parseDocument';
-import type { OnDeny, Plan, Reason } from './Plan';
+import type { Plan, Reason } from './Plan';
 import { planOperation } from './planOperation';
 import { isolateOperation, rewriteText, undoRewrite } from './rewriteText';
 
@@ -21,7 +21,6 @@ export interface TextPlan {
 }
 
 export interface TextPlannerOptions extends DocumentLimits {
-  readonly onDeny: OnDeny;
   readonly cacheBytes: number;
   readonly requestBytes: number;
 }

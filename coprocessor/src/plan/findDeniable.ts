@@ -1,14 +1,16 @@
 import { isObjectType, Kind, OperationTypeNode, visit, type SelectionNode } from 'graphql';
-import type { Guard } from '../policy/Policy';
+import type { Attachment } from '../policy/Policy';
+import { isEnforced } from '../policy/resolveAttachments';
 import type { Budget } from '../support/Budget';
 import { getOrCreate } from '../support/objects';
 import { selectionSetOf } from './findWatched';
-import type { Check, Operation, Plan, Reason, Rewrite, Selection } from './Plan';
+import type { Check, Operation, Plan, Reason, Selection, Site } from './Plan';
+import { mayNull, nullingAt } from './upFront';
 
 type Analysis = Pick<Plan, 'policy' | 'operation' | 'root' | 'rootCheck'>;
 
 export interface Deniable {
-  readonly stoppedIf: Rewrite['stoppedIf'];
+  readonly stoppedIf: Map<SelectionNode, Reason>;
   /** The selections that need a gate, and why. */
   readonly reasonsByNode: ReadonlyMap<SelectionNode, ReadonlySet<Reason>>;
 }
@@ -23,26 +25,31 @@ export function findDeniable(
   // A denied root field of a mutation or subscription rejects the operation instead.
   const gatesRoot = operation.definition.operation === OperationTypeNode.QUERY;
   const passed = findPassed(analysis, selections);
-  const byNode = new Map<SelectionNode, { scopes: Check[][]; isNew: boolean }>();
+  const byNode = new Map<SelectionNode, { site: Site; scopes: Check[][]; isNew: boolean }>();
   for (const selection of selections) {
-    const isPassed = ({ guard, call }: Check): boolean =>
-      !call && demandsOf(guard).every((demand) => passed.get(selection)!.has(demand));
-    for (const { node, named } of selection.sites) {
-      const checks = gatesRoot || selection.scope !== root.scope ? named.filter(canDeny) : [];
-      const found = getOrCreate(byNode, node, () => ({ scopes: [], isNew: false }));
+    const isPassed = (site: Site, check: Check): boolean =>
+      !check.call?.hasGuardedInputs &&
+      nullingAt(site, check).every(
+        (each) => isConstant(check, each) && passed.get(selection)!.has(each.key),
+      );
+    for (const site of selection.sites) {
+      if (site.isProbe) continue;
+      const mayGate = gatesRoot || selection.scope !== root.scope;
+      const checks = mayGate ? site.named.filter((check) => mayNull(policy, site, check)) : [];
+      const found = getOrCreate(byNode, site.node, () => ({ site, scopes: [], isNew: false }));
       found.scopes.push(checks);
-      found.isNew ||= !checks.every(isPassed);
+      found.isNew ||= !checks.every((check) => isPassed(site, check));
     }
   }
 
   const shared = new Map<string, { reason: Reason; first: Check[]; seen: Set<Check> }>();
   const stoppedIf = new Map<SelectionNode, Reason>();
-  for (const [node, { scopes, isNew }] of byNode) {
+  for (const [node, { site, scopes, isNew }] of byNode) {
     if (!isNew || scopes.some((checks) => checks.length === 0)) continue;
     // Checks that make the same decision share a gate, which the first of them to deny closes.
     const key =
       scopes.length === 1
-        ? scopes[0]!.map(({ id, guard, call }) => (call ? id : decisionOf(guard))).join('\n\n')
+        ? scopes[0]!.map((check) => decisionOf(site, check)).join('\n\n')
         : JSON.stringify(scopes.map((checks) => checks.map(({ id }) => id)));
     const { reason, first, seen } = getOrCreate(shared, key, () => ({
       reason: { kind: 'denied', scopes } as const,
@@ -59,9 +66,9 @@ export function findDeniable(
   const canEnter = (name: string, reason: Reason): boolean => {
     if ((spreads ??= countSpreads(operation)).get(name) === 1) return true;
     const type = policy.schema.getType(operation.fragments.get(name)!.typeCondition.name.value);
-    return (
-      isObjectType(type) && shared.get(decisionOf(policy.guards.get(type.name)))?.reason === reason
-    );
+    const [checks = [], ...others] = reason.kind === 'denied' ? reason.scopes : [];
+    const isOwn = ({ guard }: Check): boolean => guard?.coordinate === type!.name;
+    return isObjectType(type) && others.length === 0 && checks.some(isOwn);
   };
   const reasonsByNode = new Map<SelectionNode, Set<Reason>>();
   const place = (node: SelectionNode, reason: Reason): void => {
@@ -78,20 +85,20 @@ export function findDeniable(
 }
 
 /**
- * For each selection, the demands that every way to it has already made. With no arguments a rule
- * runs once in a request, so these cannot deny there, and need no second gate.
+ * For each selection, the demands that every way to it has already made. These cannot deny
+ * there, and need no second gate.
  */
 function findPassed(
   { root, rootCheck }: Analysis,
   selections: readonly Selection[],
 ): Map<Selection, ReadonlySet<string>> {
-  const passed = new Map([[root, new Set(demandsOf(rootCheck?.guard))]]);
+  const passed = new Map([[root, new Set(rootCheck ? demandsOf(rootCheck) : [])]]);
   // Each selection is listed after all those beneath it.
   for (const selection of selections.toReversed()) {
     const above = passed.get(selection)!;
     for (const { named, child } of selection.sites) {
       if (!child) continue;
-      const own = named.flatMap(({ guard, call }) => (call ? [] : demandsOf(guard)));
+      const own = named.flatMap(demandsOf);
       const here = own.length > 0 ? new Set([...above, ...own]) : above;
       const other = passed.get(child);
       passed.set(child, other ? new Set([...other].filter((demand) => here.has(demand))) : here);
@@ -100,17 +107,31 @@ function findPassed(
   return passed;
 }
 
-/** The attachments that can deny up front, by their text. */
-function demandsOf(guard: Guard | undefined): string[] {
-  return guard?.attachments.flatMap(({ hasPreRules, text }) => (hasPreRules ? text : [])) ?? [];
+/** The attachments that have passed up front wherever the check has, by their key. */
+function demandsOf(check: Check): string[] {
+  return (check.guard?.attachments ?? [])
+    .filter(
+      (each) => isEnforced(each) && each.effect.action !== 'redact' && isConstant(check, each),
+    )
+    .map(({ key }) => key);
 }
 
-function decisionOf(guard: Guard | undefined): string {
-  return `\n${demandsOf(guard).join('\n')}`;
+/**
+ * With no arguments to read, a rule runs once in a request. A baseline counts as such a rule, since
+ * it would gate every field. Where its arguments do make it deny, the value is fetched and masked.
+ */
+function isConstant({ call }: Check, { ignoresArgs, origin }: Attachment): boolean {
+  return !call || ignoresArgs || origin === 'baseline';
 }
 
-function canDeny({ guard, call }: Check): boolean {
-  return Boolean(guard?.logic.hasPreRules || call?.hasGuardedInputs);
+/** Equal for checks that are sure to be stopped together. */
+function decisionOf(site: Site, check: Check): string {
+  const { id, guard, call } = check;
+  const nulling = nullingAt(site, check);
+  const readsArgs = call && (call.hasGuardedInputs || nulling.some((each) => !each.ignoresArgs));
+  // A stricter post-exec rule would still need the value.
+  const mayWait = guard?.logic.hasPostRules && guard.logic.expression.kind === 'first';
+  return readsArgs || mayWait ? `${id}` : `\n${nulling.map(({ key }) => key).join('\n')}`;
 }
 
 function countSpreads({ document }: Operation): Map<string, number> {

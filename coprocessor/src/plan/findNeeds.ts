@@ -22,6 +22,8 @@ export interface Need {
   readonly denial: Denial | undefined;
 }
 
+const FEW_TYPES = 3;
+
 /** The types that need one input for one purpose. */
 interface Demand {
   readonly input: RuleInput;
@@ -32,7 +34,8 @@ interface Demand {
 
 /**
  * What the checks on the concrete types of `scope` read. What all the implementers of an interface
- * need is selected once, on the interface.
+ * need is selected once, on the interface. Only a few types' own rules stay with those types, since
+ * a planner cannot resolve every field on every interface.
  */
 export function findNeeds(
   schema: GraphQLSchema,
@@ -65,13 +68,21 @@ function settlers({ attachments }: Guard, rule: CompiledRule): string {
 
 function toNeeds(schema: GraphQLSchema, scope: GraphQLCompositeType, demand: Demand): Need[] {
   const { input, leaf, checks } = demand;
-  const { rule, attached } = leaf;
+  const { rule, attached, effect } = leaf;
+  const isShared = [...checks].some(([type, { guard }]) =>
+    guard!.attachments.some(
+      ({ coordinate, expression }) =>
+        coordinate.split('.')[0] !== type.name &&
+        leavesOf(expression).some((each) => each.rule === rule),
+    ),
+  );
   const members = new Map<GraphQLInterfaceType, readonly FieldedType[]>();
   const coveredBy = (holder: GraphQLInterfaceType): readonly FieldedType[] =>
     getOrCreate(members, holder, () => {
       const types = concreteTypes(schema, holder).filter((type) => matches(schema, scope, type));
       const fits = types.every((type) => checks.has(type) && isSameField(holder, type, input));
-      return fits && (holder === scope || types.length > 1) ? types : [];
+      const isWorthIt = isShared ? holder === scope || types.length > 1 : types.length > FEW_TYPES;
+      return fits && isWorthIt ? types : [];
     });
 
   const needs: Need[] = [];
@@ -94,7 +105,15 @@ function toNeeds(schema: GraphQLSchema, scope: GraphQLCompositeType, demand: Dem
       holder,
       input,
       checks: types.map((each) => checks.get(each)!),
-      denial: { kind: 'denial', coordinate, rule: rule.label, attached, error, inputFailed: true },
+      denial: {
+        kind: 'denial',
+        coordinate,
+        rule: rule.label,
+        attached,
+        error,
+        effect,
+        inputFailed: true,
+      },
     });
   }
   return needs;

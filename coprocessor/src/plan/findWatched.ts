@@ -9,8 +9,9 @@ import {
 import { getOrCreate } from '../support/objects';
 import type { Operation, Plan, Selection, Watch } from './Plan';
 import { isGuarded, readConditions } from './readSelections';
+import { mayNull, mayRedact } from './upFront';
 
-type Analysis = Pick<Plan, 'policy' | 'onDeny' | 'operation' | 'positions'>;
+type Analysis = Pick<Plan, 'policy' | 'operation' | 'probes' | 'positions'>;
 
 /**
  * Finds what the response stage has to look at, and marks the positions that it has to prune.
@@ -18,19 +19,25 @@ type Analysis = Pick<Plan, 'policy' | 'onDeny' | 'operation' | 'positions'>;
  * scopes, so what it adds for one scope has to be removed in each.
  */
 export function findWatched(analysis: Analysis, selections: readonly Selection[]): Watch {
-  const { policy, onDeny, operation, positions } = analysis;
+  const { policy, operation, probes, positions } = analysis;
   const nodes = new Set<SelectionNode>();
   const entered = new Set<FieldNode>();
   const skippable = new Set<SelectionNode>();
   let hasVeiledTypes = false;
+  let introspects = false;
   for (const site of selections.flatMap(({ sites }) => sites)) {
-    // In reject mode a named denial ends the request, and no response is left to mask.
-    if (onDeny !== 'reject' && site.named.length > 0) nodes.add(site.node);
+    // A named denial that rejects ends the request, and no response is left to look at.
+    if (site.named.some((check) => mayNull(policy, site, check) || mayRedact(check))) {
+      nodes.add(site.node);
+    }
     if (site.conditions.length > 0 && isGuarded(site)) skippable.add(site.node);
     if (site.kind !== 'field') continue;
+    if (policy.hidesDenied && isIntrospection(site.node))
+      introspects = Boolean(nodes.add(site.node));
     const isVeiled = site.child !== undefined && policy.veiledTypes.has(site.child.scope.name);
     hasVeiledTypes ||= isVeiled;
-    if (site.objectChecks.size > 0 || isVeiled) entered.add(site.node);
+    const isProbed = site.child !== undefined && probes.has(site.child.node);
+    if (site.objectChecks.size > 0 || isVeiled || isProbed) entered.add(site.node);
     if (entered.has(site.node) || site.fieldChecks.size > 0) nodes.add(site.node);
   }
 
@@ -54,7 +61,7 @@ export function findWatched(analysis: Analysis, selections: readonly Selection[]
     }
   }
   for (const node of entered) positions.of(node.selectionSet!).isPruned = true;
-  return { nodes, entered, hasSuspects: suspects.size > 0, hasVeiledTypes };
+  return { nodes, entered, hasSuspects: suspects.size > 0, hasVeiledTypes, introspects };
 }
 
 /**
@@ -105,6 +112,10 @@ function anyWithin(
     return set !== undefined && getOrCreate(results, set, () => set.selections.some(holds));
   };
   return holds;
+}
+
+export function isIntrospection({ name }: FieldNode): boolean {
+  return name.value === '__schema' || name.value === '__type';
 }
 
 export function isStreaming({ name }: DirectiveNode): boolean {

@@ -3,6 +3,7 @@ import {
   visit,
   type ArgumentNode,
   type DirectiveNode,
+  type InlineFragmentNode,
   type SelectionNode,
   type SelectionSetNode,
   type VariableDefinitionNode,
@@ -74,12 +75,26 @@ export function listChanges(
     const create = (): string => `${rewrite.prefix}inputs${fragmentNames.size}`;
     return `...${getOrCreate(fragmentNames, `on ${type.name} { ${parts.join(' ')} }`, create)}`;
   };
-  const appended = [...rewrite.appended].map(([set, added]) => [set, printAll(added)] as const);
+  const appended = new Map([...rewrite.appended].map(([set, added]) => [set, printAll(added)]));
+  const printProbe = (node: SelectionNode): string => {
+    const set = node.kind === Kind.FRAGMENT_SPREAD ? undefined : node.selectionSet;
+    if (!set) return '__typename';
+    const head =
+      node.kind === Kind.FIELD
+        ? `${node.alias!.value}: node`
+        : `... on ${(node as InlineFragmentNode).typeCondition!.name.value}`;
+    const inner = [...set.selections.map(printProbe), appended.get(set)].filter(Boolean);
+    appended.delete(set);
+    return `${head} { ${inner.join(' ')} }`;
+  };
+  for (const [set, probes] of rewrite.probes) {
+    appended.set(set, [appended.get(set), ...probes.map(printProbe)].filter(Boolean).join(' '));
+  }
 
   return {
     directives,
     addedDirectives,
-    appended: new Map(appended.filter(([, text]) => text !== '')),
+    appended: new Map([...appended].filter(([, text]) => text !== '')),
     fragments: [...fragmentNames].map(([body, name]) => `fragment ${name} ${body}`),
     variables: holds ? [] : rewrite.gates.map(({ variable }) => `$${variable}: Boolean! = true`),
     unusedVariables: findUnusedVariables(operation, directives),

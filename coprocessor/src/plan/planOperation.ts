@@ -2,35 +2,35 @@ import { typeFromAST, visit, type GraphQLInputType } from 'graphql';
 import type { Policy } from '../policy/Policy';
 import type { Budget } from '../support/Budget';
 import { CheckTable } from './CheckTable';
+import { EdgeProbes } from './EdgeProbes';
 import { fieldSites } from './fieldSites';
 import { findWatched } from './findWatched';
 import type { DocumentLimits } from './parseDocument';
-import type { OnDeny, Operation, Plan } from './Plan';
+import type { Operation, Plan } from './Plan';
 import { planRewrite } from './planRewrite';
 import { Positions } from './Positions';
 import { readSelections } from './readSelections';
-
-export interface PlanOptions extends DocumentLimits {
-  readonly onDeny: OnDeny;
-}
 
 /** Plans a valid operation. `source` gives its text, and is called only if it is rewritten. */
 export function planOperation(
   policy: Policy,
   operation: Operation,
   source: () => string,
-  options: PlanOptions,
+  limits: DocumentLimits,
   budget: Budget,
 ): Plan {
-  const { onDeny } = options;
+  let chosen: string | undefined;
+  const prefix = (): string => (chosen ??= choosePrefix(source()));
+  const edges = new EdgeProbes(policy, prefix);
   const table = new CheckTable(policy);
-  const { root, all } = readSelections(policy.schema, operation, table, options);
+  const { root, all } = readSelections(policy, operation, table, edges, limits);
+  const probes = edges.bySet;
   // Introspection is exempt from the root type's rules.
   const selectsData = fieldSites([root]).some(({ definition }) => definition);
   const rootCheck = selectsData ? table.forType(root.scope).named : undefined;
-  const positions = new Positions(policy.schema, operation);
-  const watch = findWatched({ policy, onDeny, operation, positions }, all);
-  const analysis = { policy, onDeny, operation, root, rootCheck, watch, positions };
+  const positions = new Positions(policy.schema, operation, probes);
+  const watch = findWatched({ policy, operation, probes, positions }, all);
+  const analysis = { policy, operation, root, rootCheck, watch, probes, positions };
 
   const sites = all.flatMap((selection) => selection.sites);
   const conditionVariables = [
@@ -49,16 +49,30 @@ export function planOperation(
     node,
   }));
 
-  const rewrite = planRewrite(analysis, all, source, budget);
+  const rewrite = planRewrite(analysis, all, prefix, budget);
   const added = [...(rewrite?.appended.values() ?? [])].map(({ additions }) => additions.length);
 
   return {
     ...analysis,
     variables,
-    responseVariables: variables.filter(({ name }) => neededLater.has(name)),
+    responseVariables: variables.filter(
+      ({ name, type }) => neededLater.has(name) || (watch.introspects && fitsIntrospection(type)),
+    ),
     conditionVariables,
     checks: table.all,
     rewrite,
     size: added.reduce((sum, count) => sum + count, sites.length + table.all.length),
   };
+}
+
+/** Whether a field of introspection, or a condition on one, could take a variable of this type. */
+export function fitsIntrospection(type: GraphQLInputType): boolean {
+  return /^(String|Boolean)!?$/.test(String(type));
+}
+
+function choosePrefix(source: string): string {
+  const taken = new Set(source.match(/_authz\d*(?=_)/g));
+  let stem = '_authz';
+  for (let n = 1; taken.has(stem); n++) stem = `_authz${n}`;
+  return `${stem}_`;
 }

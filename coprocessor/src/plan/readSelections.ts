@@ -11,40 +11,59 @@ import {
   type SelectionSetNode,
 } from 'graphql';
 import type { FieldedType } from '../policy/concreteTypes';
+import type { Policy } from '../policy/Policy';
 import { getOrCreate } from '../support/objects';
 import { Refusal } from '../support/Refusal';
 import { NO_CHECKS, type Checks, type CheckTable } from './CheckTable';
+import type { EdgeProbes } from './EdgeProbes';
 import { tooDeep, type DocumentLimits } from './parseDocument';
 import type { Check, Condition, FieldSite, FragmentSite, Operation, Selection, Site } from './Plan';
 
 /** Fields multiply by the types that a fragment is spread on, and checks by implementers. */
 const SIZE_PER_TOKEN = 5;
 
+/** What a fragment takes over from the field that it stands in. */
+type Within = Pick<Site, 'valueAction' | 'isProbe'>;
+
+const AT_ROOT: Within = { valueAction: undefined, isProbe: false };
+const IN_PROBE: Within = { valueAction: undefined, isProbe: true };
+
 /**
  * Reads a valid operation into selections. Each selection set is read once for each scope, so the
  * work grows with the document and not with the tree that its fragments unfold to.
  */
 export function readSelections(
-  schema: GraphQLSchema,
+  { schema, valueActions }: Policy,
   { definition, fragments }: Operation,
   checks: CheckTable,
+  probes: EdgeProbes,
   { depth: maxDepth, tokens }: DocumentLimits,
 ): { root: Selection; all: Selection[] } {
   const all: Selection[] = [];
-  const read = new Map<SelectionSetNode, Map<GraphQLCompositeType, Selection>>();
+  const read = new Map<SelectionSetNode, Map<string, Selection>>();
 
   const possibleByChecks = new Map<Checks, Map<Checks, Check[]>>();
   let siteCount = 0;
 
-  function readSet(node: SelectionSetNode, scope: GraphQLCompositeType, depth: number): Selection {
+  function readSet(
+    node: SelectionSetNode,
+    scope: GraphQLCompositeType,
+    depth: number,
+    within: Within,
+    added: readonly SelectionNode[] = [],
+  ): Selection {
     if (depth > maxDepth) throw tooDeep(maxDepth);
     const byScope = getOrCreate(read, node, () => new Map());
-    let selection = byScope.get(scope);
+    const key =
+      within.valueAction || added[0]
+        ? `${scope.name} ${within.valueAction} ${added.length}`
+        : scope.name;
+    let selection = byScope.get(key);
     if (!selection) {
       const sites: Site[] = [];
       let height = 1;
-      for (const child of node.selections) {
-        const site = readSite(child, scope, depth);
+      for (const child of added[0] ? [...node.selections, ...added] : node.selections) {
+        const site = readSite(child, scope, depth, added.includes(child) ? IN_PROBE : within);
         if (++siteCount + checks.work > SIZE_PER_TOKEN * tokens) {
           const message = `The operation has too many fields and checks (${SIZE_PER_TOKEN} times limits.tokens: ${tokens}).`;
           throw new Refusal('AUTHZ_LIMIT_EXCEEDED', message);
@@ -55,7 +74,7 @@ export function readSelections(
       }
       if (height > maxDepth) throw tooDeep(maxDepth);
       selection = { node, scope, sites, guardedSites: sites.filter(isGuarded), height };
-      byScope.set(scope, selection);
+      byScope.set(key, selection);
       all.push(selection);
     }
     return selection;
@@ -65,10 +84,11 @@ export function readSelections(
     node: SelectionNode,
     scope: GraphQLCompositeType,
     depth: number,
+    within: Within,
   ): Site | undefined {
     const conditions = readConditions(node);
     if (!conditions) return undefined;
-    if (node.kind === Kind.FIELD) return readField(node, scope, conditions, depth);
+    if (node.kind === Kind.FIELD) return readField(node, scope, conditions, depth, within.isProbe);
 
     const fragment = node.kind === Kind.FRAGMENT_SPREAD ? fragments.get(node.name.value)! : node;
     const typeName = fragment.typeCondition?.name.value ?? scope.name;
@@ -77,13 +97,14 @@ export function readSelections(
     if (isObjectType(scope) && !matches(schema, type, scope)) return undefined;
     const inner = isObjectType(scope) ? scope : type;
     const named = inner === scope ? [] : listOf(checks.forType(inner).named);
-    const child = readSet(fragment.selectionSet, inner, depth + 1);
+    const child = readSet(fragment.selectionSet, inner, depth + 1, within);
     return {
       kind: 'fragment',
       node,
       conditions,
       named,
       possible: [],
+      ...within,
       child,
     } satisfies FragmentSite;
   }
@@ -93,6 +114,7 @@ export function readSelections(
     scope: GraphQLCompositeType,
     conditions: Condition[],
     depth: number,
+    isProbe: boolean,
   ): FieldSite {
     const name = node.name.value;
     const field = name.startsWith('__') ? undefined : (scope as FieldedType).getFields()[name];
@@ -104,6 +126,17 @@ export function readSelections(
     const possible = getOrCreate(byType, onType, () =>
       [...onField.byType.values(), ...onType.byType.values()].filter((c) => !named.includes(c)),
     );
+    const valueAction =
+      valueActions.size > 0 ? valueActions.get(`${scope.name}.${name}`) : undefined;
+    const child = isCompositeType(type)
+      ? readSet(
+          node.selectionSet!,
+          type,
+          depth + 1,
+          { valueAction, isProbe },
+          probes.for(node, type),
+        )
+      : undefined;
     return {
       kind: 'field',
       node,
@@ -115,12 +148,14 @@ export function readSelections(
       possible,
       fieldChecks: onField.byType,
       objectChecks: onType.byType,
-      child: isCompositeType(type) ? readSet(node.selectionSet!, type, depth + 1) : undefined,
+      valueAction,
+      isProbe,
+      child,
     };
   }
 
   return {
-    root: readSet(definition.selectionSet, schema.getRootType(definition.operation)!, 1),
+    root: readSet(definition.selectionSet, schema.getRootType(definition.operation)!, 1, AT_ROOT),
     all,
   };
 }

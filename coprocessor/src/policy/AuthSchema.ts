@@ -1,3 +1,4 @@
+import type { OnDeny } from '../rules/Effect';
 import type { RuleFactory } from '../rules/ruleFactory';
 
 // With `RulesObject` as the default, a config typed for one's own rules would not be assignable.
@@ -41,6 +42,14 @@ export interface IAuthConfig<Rules = AnyRules> {
   rules?: readonly RuleUse<Rules>[];
   compositeRules?: readonly ICompositeRulesConfigItem<Rules>[];
   deepCompositeRules?: readonly IDeepCompositeRulesConfigItem<Rules>[];
+  /** What a denial does. On a field with no rules, it holds for the type rules of its values. */
+  onDeny?: OnDeny;
+  /** A key of `redactors`, which replaces a denied leaf value. */
+  redact?: string;
+  /** Log a denial, and go on as if these rules had passed. */
+  dryRun?: boolean;
+  /** Lifts the baseline from a field, or from a type's fields. */
+  public?: boolean;
 }
 
 /** For a key of the config that attaches rules. Its names and parameters are checked against `Rules`. */

@@ -3,6 +3,7 @@ import type { ASTNode } from 'graphql';
 export type ProblemKind =
   | 'invalid-rule'
   | 'unknown-rule'
+  | 'unknown-redactor'
   | 'unknown-coordinate'
   | 'invalid-declaration'
   | 'invalid-parameter'

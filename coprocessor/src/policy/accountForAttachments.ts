@@ -1,10 +1,11 @@
+import { isDeepStrictEqual } from 'node:util';
 import { isAbstractType, isInterfaceType, type GraphQLSchema } from 'graphql';
 import { getOrCreate } from '../support/objects';
 import { isConcrete, type FieldedType } from './concreteTypes';
-import type { Attachment, Guard } from './Policy';
+import type { Guard } from './Policy';
 import type { Problem } from './PolicyError';
 import { apolloDirective } from './readJoins';
-import { resolveAttachments } from './resolveAttachments';
+import type { ResolvedCoordinate } from './resolveAttachments';
 
 /**
  * Holds the policy to this: wherever an attachment applies, it is enforced, or out of every
@@ -17,7 +18,8 @@ import { resolveAttachments } from './resolveAttachments';
 export function accountForAttachments(
   schema: GraphQLSchema,
   apiSchema: GraphQLSchema,
-  attachments: ReadonlyMap<string, readonly Attachment[]>,
+  /** Gives what holds at each coordinate of `schema`. */
+  resolve: () => Iterable<ResolvedCoordinate>,
   guards: ReadonlyMap<string, Guard>,
   problems: Problem[],
 ): Set<string> {
@@ -34,7 +36,7 @@ export function accountForAttachments(
   }
   if (fronts.size === 0) return veiled;
 
-  for (const { coordinate, attachments: held } of resolveAttachments(schema, schema, attachments)) {
+  for (const { coordinate, attachments: held } of resolve()) {
     const [hidden = '', member] = coordinate.split('.');
     for (const name of held.length > 0 ? (fronts.get(hidden) ?? []) : []) {
       const front = apiSchema.getType(name) as FieldedType;
@@ -47,8 +49,9 @@ export function accountForAttachments(
       // Only an @interfaceObject gives an object that needs no type of its own.
       if (!joinType(front).some(({ isInterfaceObject }) => isInterfaceObject)) continue;
       const enforced = guards.get(member === undefined ? name : `${name}.${member}`)?.attachments;
-      for (const { text, node } of held) {
-        if (enforced?.some((each) => each.text === text)) continue;
+      for (const { text, node, effect } of held) {
+        if (enforced?.some((each) => each.text === text && isDeepStrictEqual(each.effect, effect)))
+          continue;
         const message =
           `${hidden} is @inaccessible, but its objects reach clients through the @interfaceObject ` +
           `${name}, where ${text} would not run. Attach it to ${name}.`;

@@ -1,11 +1,12 @@
-import type { GraphQLSchema } from 'graphql';
+import { getNamedType, isLeafType, type GraphQLSchema } from 'graphql';
+import { compareActions, type Effect } from '../rules/Effect';
 import { leavesOf, type CompiledRule, type Expression } from '../rules/Expression';
 import { getOrCreate } from '../support/objects';
 import { isConcrete, type FieldedType } from './concreteTypes';
 import type { Attachment, Guard, GuardLogic, RuleInput } from './Policy';
 import type { Problem } from './PolicyError';
 import { readRuleInputs } from './readRuleInputs';
-import { resolveAttachments } from './resolveAttachments';
+import type { ResolvedCoordinate } from './resolveAttachments';
 import { RuleSelections } from './RuleSelections';
 
 const NO_INPUTS: Guard['inputs'] = new Map();
@@ -14,41 +15,69 @@ const NO_INPUTS: Guard['inputs'] = new Map();
 export function buildGuards(
   schema: GraphQLSchema,
   apiSchema: GraphQLSchema,
-  attachments: ReadonlyMap<string, readonly Attachment[]>,
+  resolved: Iterable<ResolvedCoordinate>,
   problems: Problem[],
 ): Map<string, Guard> {
   const guards = new Map<string, Guard>();
   const logics = new Map<string, GuardLogic>();
-  const inputs = new InputCompiler(apiSchema, problems);
+  const inputs = new InputCompiler(apiSchema, schema, problems);
 
-  for (const resolved of resolveAttachments(schema, apiSchema, attachments)) {
-    if (resolved.attachments.length === 0) continue;
-    const { coordinate, owner } = resolved;
-    const key = resolved.attachments.map(({ key }) => key).join('\n');
+  for (const { coordinate, owner, attachments: held } of resolved) {
+    if (held.length === 0) continue;
+    const attachments = held.length > 1 ? held.toSorted(inRunningOrder) : held;
+    const key = attachments
+      .map(({ key, origin }) => (origin === 'baseline' ? origin : key))
+      .join('\n');
     const logic = getOrCreate(logics, key, () => {
       // Subgraphs that share a type often repeat its rules; each then runs once.
-      const distinct = new Map(
-        resolved.attachments.map(({ key, expression }) => [key, expression]),
-      );
-      const create = (): GuardLogic => toLogic([...distinct.values()]);
-      return getOrCreate(logics, [...distinct.keys()].join('\n'), create);
+      const distinct = new Map(attachments.toReversed().map((each) => [each.key, each]));
+      const kept = attachments.filter((each) => distinct.get(each.key) === each);
+      const name = kept.map(({ key, origin }) => `${origin === 'baseline'} ${key}`).join('\n');
+      return getOrCreate(logics, name, () => toLogic(kept));
     });
     guards.set(coordinate, {
       coordinate,
-      attachments: resolved.attachments,
+      attachments,
       logic,
       inputs:
-        owner && logic.hasPostRules
-          ? inputs.compile(coordinate, owner, resolved.attachments)
-          : NO_INPUTS,
+        owner && logic.hasPostRules ? inputs.compile(coordinate, owner, attachments) : NO_INPUTS,
     });
+
+    const redacting = attachments.find(({ effect }) => effect.action === 'redact');
+    const type = redacting && getNamedType(owner!.getFields()[coordinate.split('.')[1]!]!.type);
+    if (type && !isLeafType(type)) {
+      const message = `redact replaces a scalar or an enum, and ${type.name} is neither. Redact its fields, or use onDeny.`;
+      problems.push({ kind: 'unenforced-placement', coordinate, message, node: redacting.node });
+    }
   }
   inputs.validate();
   return guards;
 }
 
-function toLogic(operands: Expression[]): GuardLogic {
-  const expression: Expression = operands.length === 1 ? operands[0]! : { kind: 'and', operands };
+function inRunningOrder(a: Attachment, b: Attachment): number {
+  const isBaseline = ({ origin }: Attachment): number => Number(origin === 'baseline');
+  return isBaseline(b) - isBaseline(a) || compareActions(a.effect.action, b.effect.action);
+}
+
+/** Among attachments with one effect it makes no difference which denies, so the quickest does. */
+function toLogic(attachments: readonly Attachment[]): GuardLogic {
+  const tiers: Array<{ effect: Effect; operands: Expression[] }> = [];
+  for (const { effect, expression } of attachments) {
+    const last = tiers.at(-1);
+    const operand: Expression = effect.dryRun
+      ? { kind: 'trial', operands: [expression] }
+      : expression;
+    const isAlike =
+      last?.effect.action === effect.action && last.effect.redactor === effect.redactor;
+    if (isAlike) last.operands.push(operand);
+    else tiers.push({ effect, operands: [operand] });
+  }
+  const join = (kind: 'and' | 'first', operands: Expression[]): Expression =>
+    operands.length === 1 ? operands[0]! : { kind, operands };
+  const expression = join(
+    'first',
+    tiers.map(({ operands }) => join('and', operands)),
+  );
   const leaves = leavesOf(expression);
   return {
     expression,
@@ -68,6 +97,8 @@ class InputCompiler {
 
   constructor(
     private readonly schema: GraphQLSchema,
+    /** With what is `@inaccessible`. */
+    private readonly wholeSchema: GraphQLSchema,
     private readonly problems: Problem[],
   ) {
     this.selections = new RuleSelections(schema);
@@ -120,10 +151,22 @@ class InputCompiler {
     this.selections.validate();
     for (const { coordinate, node, rule, type, errors } of this.uses) {
       if (errors.length === 0) continue;
-      const message =
-        `The selectionSet of ${rule} is not valid on ${type}: ${errors.join(' ')} ` +
-        `Select fields that clients can see on ${type}, or attach the rule elsewhere.`;
+      const hidden = errors.map((error) => this.inaccessibleIn(error)).find(Boolean);
+      const fix = hidden
+        ? `${hidden} is @inaccessible, so no router will fetch it. For a field that only rules ` +
+          'can read, guard it with deny and set hideDenied.'
+        : `Select fields that clients can see on ${type}, or attach the rule elsewhere.`;
+      const message = `The selectionSet of ${rule} is not valid on ${type}: ${errors.join(' ')} ${fix}`;
       this.problems.push({ kind: 'invalid-selection-set', coordinate, message, node });
     }
+  }
+
+  private inaccessibleIn(error: string): string | undefined {
+    const [, field = '', name = ''] =
+      /^Cannot query field "(\w+)" on type "(\w+)"/.exec(error) ?? [];
+    const type = this.wholeSchema.getType(name);
+    return type && 'getFields' in type && field in type.getFields()
+      ? `${name}.${field}`
+      : undefined;
   }
 }

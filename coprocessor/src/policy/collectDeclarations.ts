@@ -1,7 +1,15 @@
-import type { ASTNode, GraphQLSchema } from 'graphql';
+import type {
+  ASTNode,
+  GraphQLField,
+  GraphQLInterfaceType,
+  GraphQLObjectType,
+  GraphQLSchema,
+} from 'graphql';
+import { isPromise } from '../support/maybePromise';
+import { messageOf } from '../support/messageOf';
 import { isObject } from '../support/objects';
 import { argumentsOf } from './links';
-import type { Attachment } from './Policy';
+import { BASELINE, type Attachment } from './Policy';
 import type { Problem } from './PolicyError';
 import { readAuthSchema } from './readAuthSchema';
 import { directivesOf, schemaElements, type SchemaElement } from './schemaElements';
@@ -12,13 +20,23 @@ export interface RawDeclaration extends Pick<Attachment, 'coordinate' | 'origin'
   readonly config: unknown;
 }
 
+/** An object type, an interface, or one of their fields. */
+export interface AttachPlace {
+  readonly coordinate: string;
+  readonly type: GraphQLObjectType | GraphQLInterfaceType;
+  /** Absent for the type itself. */
+  readonly field: GraphQLField<unknown, unknown> | undefined;
+}
+
 export interface DeclarationSources {
   readonly directiveName: string;
   readonly authSchema: unknown;
   readonly authSchemaKey: string;
+  readonly baseline?: unknown;
+  readonly attach?: ((place: AttachPlace) => unknown) | undefined;
 }
 
-/** Gathers declarations from directives, `extensions` and `authSchema`, in that order. */
+/** Gathers declarations from directives, `extensions`, `authSchema` and `attach`, in that order. */
 export function collectDeclarations(
   schema: GraphQLSchema,
   sources: DeclarationSources,
@@ -36,7 +54,45 @@ export function collectDeclarations(
       found.push({ coordinate, target, origin: 'extensions', node, config });
     }
   }
-  return [...found, ...readAuthSchema(schema, sources, problems)];
+  if (sources.baseline !== undefined) {
+    const config = sources.baseline;
+    found.push({
+      coordinate: BASELINE,
+      target: 'field',
+      origin: 'baseline',
+      node: undefined,
+      config,
+    });
+  }
+  return [
+    ...found,
+    ...readAuthSchema(schema, sources, problems),
+    ...callAttach(schema, sources, problems),
+  ];
+}
+
+/** It is shown `@inaccessible` elements too, so that a hidden tenant key does not leave a type open. */
+function* callAttach(
+  schema: GraphQLSchema,
+  { attach }: DeclarationSources,
+  problems: Problem[],
+): Generator<RawDeclaration> {
+  for (const { coordinate, kind: target, definition } of attach ? schemaElements(schema) : []) {
+    if (target !== 'type' && target !== 'field') continue;
+    const type = schema.getType(coordinate.split('.')[0]!) as AttachPlace['type'];
+    const field = target === 'field' ? (definition as AttachPlace['field']) : undefined;
+    try {
+      const config = attach!({ coordinate, type, field });
+      if (isPromise(config)) {
+        Promise.resolve(config).catch(() => {});
+        throw new Error('It returned a promise, and has to answer at once.');
+      }
+      if (config) yield { coordinate, target, origin: 'attach', node: undefined, config };
+    } catch (error) {
+      const message = `attach failed: ${messageOf(error)}`;
+      problems.push({ kind: 'invalid-declaration', coordinate, message });
+    }
+  }
 }
 
 function configsInExtensions(

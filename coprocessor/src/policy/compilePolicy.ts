@@ -7,6 +7,7 @@ import {
   type GraphQLNamedType,
   type GraphQLSchema,
 } from 'graphql';
+import { nulls, type OnDeny } from '../rules/Effect';
 import type { CompiledRule } from '../rules/Expression';
 import type { RulesObject } from '../rules/Rule';
 import { RuleSet } from '../rules/RuleSet';
@@ -15,14 +16,21 @@ import { sha256 } from '../support/sha256';
 import { accountForAttachments } from './accountForAttachments';
 import type { AuthSchema } from './AuthSchema';
 import { buildGuards } from './buildGuards';
-import { collectDeclarations } from './collectDeclarations';
+import {
+  collectDeclarations,
+  type DeclarationSources,
+  type RawDeclaration,
+} from './collectDeclarations';
 import { concreteTypes } from './concreteTypes';
+import { findEdgeTypes } from './findEdgeTypes';
 import { AUTHZ_SPEC, linkedDirectiveName, readLinks } from './links';
-import type { Attachment, Guard, Policy } from './Policy';
+import type { Attachment, Guard, Policy, Redactor } from './Policy';
 import { PolicyError, type Problem } from './PolicyError';
 import { readAttachments } from './readAttachments';
 import { readFetches } from './readFetches';
 import type { Supergraph } from './readSupergraph';
+import { resolveAttachments, type ResolvedCoordinate } from './resolveAttachments';
+import { resolveMarkers } from './resolveMarkers';
 import { directivesOf } from './schemaElements';
 
 export interface PolicyOptions {
@@ -33,46 +41,72 @@ export interface PolicyOptions {
   directiveName?: string | undefined;
   allowVoidRules?: boolean | undefined;
   strict?: boolean | undefined;
+  onDeny?: OnDeny | undefined;
+  baseline?: unknown;
+  attach?: DeclarationSources['attach'];
+  redactors?: Readonly<Record<string, Redactor>> | undefined;
+  dropEdges?: boolean | undefined;
+  hideDenied?: boolean | undefined;
 }
 
 /** Works out what guards each coordinate. Throws a `PolicyError` that lists every problem. */
 export function compilePolicy(source: Supergraph | GraphQLSchema, options: PolicyOptions): Policy {
+  const { policy, problems } = readPolicy(source, options);
+  if (problems.length > 0) throw new PolicyError(problems);
+  return policy;
+}
+
+/** As much of the policy as is sound. With any problem, it is for review and must not be enforced. */
+export function readPolicy(
+  source: Supergraph | GraphQLSchema,
+  options: PolicyOptions,
+  rulesFor: (declarations: readonly RawDeclaration[]) => RulesObject = () => options.rules,
+): { policy: Policy; problems: Problem[] } {
   const isSupergraph = 'apiSchema' in source;
   const { schema, apiSchema } = isSupergraph ? source : { schema: source, apiSchema: source };
   assertValidSchema(apiSchema);
 
-  const rules = new RuleSet(options.rules, options);
-  const problems: Problem[] = rules.problems.map(({ name, message }) => ({
-    kind: 'invalid-rule',
-    coordinate: `rules.${name}`,
-    message,
-  }));
+  const problems: Problem[] = [];
   const report = (kind: Problem['kind'], coordinate: string, message: string): void =>
     void problems.push({ kind, coordinate, message });
 
   const links = readLinks(directivesOf(schema));
   const link = links.find(({ identity }) => identity === AUTHZ_SPEC);
-  const { authSchema, authSchemaKey = '__authz' } = options;
+  const { authSchema, authSchemaKey = '__authz', baseline, attach, onDeny = 'reject' } = options;
   const directiveName = link
     ? linkedDirectiveName(link, 'authz')
     : (options.directiveName ?? 'authz');
-  const sources = { directiveName, authSchema, authSchemaKey };
+  const sources = { directiveName, authSchema, authSchemaKey, baseline, attach };
   const declarations = collectDeclarations(schema, sources, problems);
+  const rules = new RuleSet(rulesFor(declarations), options);
+  for (const { name, message } of rules.problems) report('invalid-rule', `rules.${name}`, message);
 
   if (link && !link.version.startsWith('1.')) {
     const fix = 'Upgrade supergraph-authz, or link v1.0.';
     report('no-policy', 'schema', `It links @authz v${link.version}, which is unknown. ${fix}`);
   } else if (!link && isSupergraph) {
     const usesDirective = declarations.some(({ origin }) => origin === 'directive');
-    if (usesDirective || Object.keys(authSchema ?? {}).length === 0) {
+    if (
+      usesDirective ||
+      (declarations.length === 0 && Object.keys(authSchema ?? {}).length === 0)
+    ) {
       report('no-policy', 'schema', usesDirective ? FOREIGN_DIRECTIVE : NO_LINK);
     }
   } else if (!link && declarations.length === 0 && problems.length === 0) {
     report('no-policy', 'schema', NOTHING_DECLARED);
   }
 
-  const attachments = readAttachments(schema, declarations, rules, problems);
-  const guards = buildGuards(schema, apiSchema, attachments, problems);
+  const redactors = new Map(Object.entries(options.redactors ?? {}));
+  const { attachments, markers } = readAttachments(
+    schema,
+    declarations,
+    { rules, redactors, onDeny },
+    problems,
+  );
+  const { publicFields, valueActions } = resolveMarkers(schema, markers);
+  const resolve = (within: GraphQLSchema): Iterable<ResolvedCoordinate> =>
+    resolveAttachments(schema, within, attachments, publicFields);
+  const guards = buildGuards(schema, apiSchema, resolve(apiSchema), problems);
   const guardedInputTypes = findGuardedInputTypes(apiSchema, guards);
   for (const directive of apiSchema.getDirectives()) {
     for (const arg of directive.args) {
@@ -85,21 +119,37 @@ export function compilePolicy(source: Supergraph | GraphQLSchema, options: Polic
       );
     }
   }
-  const veiledTypes = accountForAttachments(schema, apiSchema, attachments, guards, problems);
-  if (problems.length > 0) throw new PolicyError(problems);
+  const veiledTypes = accountForAttachments(
+    schema,
+    apiSchema,
+    () => resolve(schema),
+    guards,
+    problems,
+  );
 
-  return {
+  const edgeTypes = options.dropEdges ? findEdgeTypes(apiSchema, guards) : new Set<string>();
+  const hidesDenied = Boolean(options.hideDenied);
+  const isInput = (coordinate: string): boolean =>
+    coordinate.endsWith(':)') || guardedInputTypes.has(coordinate.split('.')[0]!);
+  const settings = [hidesDenied, [...edgeTypes], [...publicFields], [...valueActions]];
+  const policy: Policy = {
     schema: apiSchema,
     rules,
     guards,
+    ...{ publicFields, valueActions, redactors, edgeTypes, hidesDenied, markers },
+    nullsInputs: [...attachments].some(
+      ([coordinate, list]) =>
+        isInput(coordinate) && list.some(({ effect }) => nulls(effect.action)),
+    ),
     guardedInputTypes,
     guardedNames: findGuardedNames(apiSchema, guards),
     veiledTypes,
     fetchesApart: isSupergraph ? readFetches(schema, apiSchema) : () => false,
     hasRouterPolicies: links.some(({ identity }) => identity === 'https://specs.apollo.dev/policy'),
     attachments,
-    fingerprint: fingerprintOf(rules, attachments),
+    fingerprint: fingerprintOf(rules, attachments, settings),
   };
+  return { policy, problems };
 }
 
 const NO_LINK =
@@ -150,6 +200,7 @@ function findGuardedNames(schema: GraphQLSchema, guards: ReadonlyMap<string, Gua
 function fingerprintOf(
   rules: RuleSet,
   attachments: ReadonlyMap<string, readonly Attachment[]>,
+  settings: unknown,
 ): string {
   const shape = (key: string, value: unknown): unknown =>
     key === 'rule' ? (value as CompiledRule).id : key === 'error' ? undefined : value;
@@ -163,5 +214,5 @@ function fingerprintOf(
     selectionSet,
     nullable,
   ]);
-  return sha256(JSON.stringify([rules.settings.strict, code, logic], shape)).slice(0, 16);
+  return sha256(JSON.stringify([rules.settings.strict, code, logic, settings], shape)).slice(0, 16);
 }

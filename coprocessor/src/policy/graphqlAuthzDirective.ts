@@ -1,11 +1,13 @@
 import {
   DirectiveLocation,
+  GraphQLBoolean,
   GraphQLDirective,
   GraphQLEnumType,
   GraphQLInputObjectType,
   GraphQLList,
   GraphQLScalarType,
   GraphQLSchema,
+  GraphQLString,
   printSchema,
   type GraphQLInputFieldConfigMap,
   type GraphQLInputType,
@@ -56,6 +58,10 @@ export function authZGraphQLDirective(rules: RulesObject, name = 'authz'): Graph
       rules: listOf(ruleName),
       compositeRules: listOf(composite),
       deepCompositeRules: listOf(deep),
+      onDeny: { type: GraphQLString },
+      redact: { type: GraphQLString },
+      dryRun: { type: GraphQLBoolean },
+      public: { type: GraphQLBoolean },
     },
   });
 }

@@ -1,25 +1,31 @@
-import type { GraphQLSchema } from 'graphql';
-import { leavesOf, type Expression } from '../rules/Expression';
+import { getNamedType, isLeafType, type GraphQLSchema } from 'graphql';
+import type { Effect, OnDeny } from '../rules/Effect';
+import { leavesOf, withEffect, type Expression } from '../rules/Expression';
 import type { RulePlace } from '../rules/ruleFactory';
-import type { Declaration, RuleSet } from '../rules/RuleSet';
 import { messageOf } from '../support/messageOf';
 import { getOrCreate } from '../support/objects';
 import type { RawDeclaration } from './collectDeclarations';
-import type { Attachment } from './Policy';
+import type { Attachment, Marker, Policy } from './Policy';
 import type { Problem } from './PolicyError';
-import { printDeclaration, readDeclaration, ruleNamesIn } from './readDeclaration';
+import { printDeclaration, readDeclaration, ruleNamesIn, type Arguments } from './readDeclaration';
 import { suggestion } from './suggestion';
 
-/** Checks each declaration and resolves its rule names. Returns the sound ones by coordinate. */
+interface Context extends Pick<Policy, 'rules' | 'redactors'> {
+  readonly onDeny: OnDeny;
+}
+
+/** Checks each declaration and resolves its names. Returns the sound attachments by coordinate. */
 export function readAttachments(
   schema: GraphQLSchema,
   declarations: readonly RawDeclaration[],
-  rules: RuleSet,
+  { rules, redactors, onDeny }: Context,
   problems: Problem[],
-): Map<string, Attachment[]> {
+): { attachments: Map<string, Attachment[]>; markers: Marker[] } {
   const attachments = new Map<string, Attachment[]>();
+  const markers: Marker[] = [];
   const known = new Set(rules.names);
-  for (const { coordinate, target, origin, node, config } of declarations) {
+  for (const raw of declarations) {
+    const { coordinate, target, origin, node, config } = raw;
     const report = (kind: Problem['kind'], message: string): void =>
       void problems.push({ kind, coordinate, message, node });
 
@@ -32,14 +38,26 @@ export function readAttachments(
       continue;
     }
 
-    let declaration: Declaration;
+    let given: Arguments;
     try {
-      declaration = readDeclaration(config);
+      given = readDeclaration(config);
     } catch (error) {
       const source = origin === 'directive' ? '@authz' : origin;
       report('invalid-declaration', `In ${source}, ${messageOf(error)}`);
       continue;
     }
+    const { declaration, redact, isPublic } = given;
+    const place = placeOf(schema, coordinate);
+    const misplaced = findMisplaced(raw, given, place);
+    if (misplaced) report('unenforced-placement', misplaced);
+    if (redact !== undefined && !redactors.has(redact)) {
+      const fix = suggestion(redact, redactors.keys()) || " Add it to the config's redactors.";
+      report('unknown-redactor', `Unknown redactor "${redact}".${fix}`);
+    }
+    const valueAction = declaration ? undefined : given.onDeny;
+    if (isPublic || valueAction) markers.push({ coordinate, origin, node, isPublic, valueAction });
+    if (!declaration || misplaced) continue;
+
     for (const name of new Set(ruleNamesIn(declaration))) {
       if (known.has(name)) continue;
       const fix = suggestion(name, known) || " Add it to the config's rules, or correct the name.";
@@ -47,7 +65,7 @@ export function readAttachments(
     }
     let expression: Expression | undefined;
     try {
-      expression = rules.compile(declaration, placeOf(schema, coordinate));
+      expression = rules.compile(declaration, place);
     } catch (error) {
       report('invalid-parameter', messageOf(error));
     }
@@ -63,13 +81,55 @@ export function readAttachments(
       );
       continue;
     }
+    if (origin === 'baseline' && postLeaf) {
+      const fix = 'Attach it to the types that need it, with attach or authSchema.';
+      report(
+        'unenforced-placement',
+        `The baseline takes no post-exec rule, such as ${postLeaf.rule.name}. ${fix}`,
+      );
+      continue;
+    }
+    const effect: Effect = {
+      action: redact === undefined ? (given.onDeny ?? onDeny) : 'redact',
+      redactor: redact,
+      dryRun: given.dryRun || undefined,
+    };
     const text = printDeclaration(declaration);
-    const key = `${text} ${leaves.map(({ rule }) => rule.id).join()}`;
-    const hasPreRules = leaves.some(({ rule }) => rule.phase === 'pre');
-    const logic = { declaration, text, key, expression, hasPreRules };
-    getOrCreate(attachments, coordinate, () => []).push({ coordinate, origin, node, ...logic });
+    const preRules = leaves.flatMap(({ rule }) => (rule.phase === 'pre' ? rule : []));
+    getOrCreate(attachments, coordinate, () => []).push({
+      ...{ coordinate, origin, node, declaration, text, effect },
+      key: `${text} ${leaves.map(({ rule }) => rule.id).join()} ${Object.values(effect).join()}`,
+      expression: withEffect(expression, effect),
+      hasPreRules: preRules.length > 0,
+      ignoresArgs: preRules.every(({ ignoresArgs }) => ignoresArgs),
+    });
   }
-  return attachments;
+  return { attachments, markers };
+}
+
+/** Why a setting cannot work where it is written, and what to do. */
+function findMisplaced(
+  { target, origin }: RawDeclaration,
+  { declaration, onDeny, redact, isPublic }: Arguments,
+  { field }: RulePlace,
+): string | undefined {
+  if (origin === 'baseline' && (!declaration || isPublic || redact !== undefined)) {
+    return 'The baseline takes rules, onDeny and dryRun. Put public and redact on fields.';
+  }
+  if (isPublic && target === 'input') {
+    return 'public lifts the baseline, which no argument or input field has. Move it to the field.';
+  }
+  if (redact !== undefined && target !== 'field') {
+    return 'redact replaces the value of a scalar or enum field. Move it to such a field, or use onDeny.';
+  }
+  const hasObjects = target === 'field' && !(field && isLeafType(getNamedType(field.type)));
+  if (onDeny && !declaration && !hasObjects) {
+    return (
+      'With no rules beside it, onDeny is for the objects that a field returns, and there are none ' +
+      'here. Write it beside the rules that it is meant for.'
+    );
+  }
+  return undefined;
 }
 
 function placeOf(schema: GraphQLSchema, coordinate: string): RulePlace {

@@ -33,7 +33,9 @@ export function readAuthSchema(
     if (!target) {
       coordinates ??= [...schemaElements(schema)].map((element) => element.coordinate);
       const what = ['type', 'field', 'argument'][path.length - 1]!;
-      const hint = /^(rules|compositeRules|deepCompositeRules)$/.test(path.at(-1)!)
+      const hint = /^(rules|compositeRules|deepCompositeRules|onDeny|redact|dryRun|public)$/.test(
+        path.at(-1)!,
+      )
         ? ` Rules go under ${example}.`
         : suggestion(coordinate, coordinates) || ' Correct the name, or remove the entry.';
       return report('unknown-coordinate', `authSchema names an unknown ${what}.${hint}`);

@@ -7,7 +7,7 @@ import {
 } from 'graphql';
 import { getOrCreate } from '../support/objects';
 import { isConcrete, type FieldedType } from './concreteTypes';
-import type { Attachment } from './Policy';
+import { BASELINE, type Attachment } from './Policy';
 
 /** The member name of a type's own rules. */
 const OWN = '';
@@ -21,13 +21,14 @@ export interface ResolvedCoordinate {
 }
 
 /**
- * Applies inheritance and wildcards to every coordinate of `apiSchema`. Interfaces are looked up
+ * Applies the baseline, inheritance and wildcards to every coordinate of `apiSchema`. Interfaces are looked up
  * in `schema`, since one that clients cannot see still passes its rules on.
  */
 export function* resolveAttachments(
   schema: GraphQLSchema,
   apiSchema: GraphQLSchema,
   attachments: ReadonlyMap<string, readonly Attachment[]>,
+  publicFields: ReadonlySet<string>,
 ): Generator<ResolvedCoordinate> {
   // By type and then by member, so that no coordinate is spelt out only to find nothing there.
   const index = new Map<string, Map<string, readonly Attachment[]>>();
@@ -37,6 +38,7 @@ export function* resolveAttachments(
   }
   const at = (type: string, member: string): readonly Attachment[] =>
     index.get(type)?.get(member) ?? NONE;
+  const baseline = at(BASELINE, OWN);
   const lineage = (type: FieldedType): FieldedType[] => {
     const full = schema.getType(type.name) as FieldedType;
     return [full, ...full.getInterfaces()];
@@ -57,7 +59,9 @@ export function* resolveAttachments(
   };
   const resolveField = (types: FieldedType[], field: string): readonly Attachment[] => {
     const own = declared(types, field);
-    return own.length > 0 ? own : fieldWildcard(types, field);
+    const held = own.some(isEnforced) ? own : firstFilled(own, fieldWildcard(types, field));
+    if (baseline === NONE || publicFields.has(`${types[0]!.name}.${field}`)) return held;
+    return baseline.concat(held);
   };
   const roots = [schema.getQueryType(), schema.getMutationType(), schema.getSubscriptionType()];
 
@@ -82,7 +86,7 @@ export function* resolveAttachments(
     const implementers = isInterfaceType(type) ? apiSchema.getPossibleTypes(type).map(lineage) : [];
     for (const { name, args } of Object.values(type.getFields())) {
       const coordinate = `${type.name}.${name}`;
-      // A wildcard is certain on an interface's field only if it reaches every implementer's.
+      // On an interface's field, a wildcard or the baseline is certain if every implementer has it.
       const certain = resolveField(types, name).filter((attachment) =>
         implementers.every((implementer) => resolveField(implementer, name).includes(attachment)),
       );
@@ -95,6 +99,12 @@ export function* resolveAttachments(
   }
 }
 
+/** A dry run displaces nothing, or trying a rule would open what a wildcard guards. */
 function firstFilled(...candidates: Array<readonly Attachment[]>): readonly Attachment[] {
-  return candidates.find((candidate) => candidate.length > 0) ?? [];
+  const last = candidates.findIndex((candidate) => candidate.some(isEnforced));
+  return (last === -1 ? candidates : candidates.slice(0, last + 1)).flat();
+}
+
+export function isEnforced({ effect }: Attachment): boolean {
+  return !effect.dryRun;
 }

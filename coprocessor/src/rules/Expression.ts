@@ -1,3 +1,4 @@
+import type { Effect } from './Effect';
 import type { UnauthenticatedError, UnauthorizedError } from './errors';
 import type { SelectedKeys } from './readSelectedKeys';
 import type { InstantiableRule, PostExecutionRule, PreExecutionRule } from './Rule';
@@ -23,6 +24,8 @@ export interface CompiledRule {
   readonly selectedKeys: SelectedKeys;
   /** How many parameters its function declares. */
   readonly arity: number;
+  /** Whether it is known to decide alike whatever the field's arguments are. */
+  readonly ignoresArgs: boolean;
   readonly ruleClass: InstantiableRule;
   /** Set for the function form, which has no state. A class is instantiated for each request. */
   readonly shared: RuleInstance | undefined;
@@ -44,10 +47,15 @@ export interface Leaf {
   readonly negated: boolean;
   /** An enclosing composite's message, which replaces the rule's own. */
   readonly error: UnauthorizedError | undefined;
+  readonly effect: Effect;
 }
 
 export interface Junction {
-  readonly kind: 'and' | 'or';
+  /**
+   * `first` is an `and` whose operands have different effects, so a denial counts only once those
+   * before it have passed. `trial` has one operand, whose denial is only logged.
+   */
+  readonly kind: 'and' | 'or' | 'first' | 'trial';
   /** A partly decided `or` keeps its first operand's denial, for the message. */
   readonly operands: ReadonlyArray<Expression | Denial>;
 }
@@ -58,6 +66,7 @@ export interface Denial {
   readonly rule: string;
   readonly attached: string;
   readonly error: UnauthorizedError | UnauthenticatedError;
+  readonly effect: Effect;
   /** Set if a rule that might have passed was not run, because its input could not be trusted. */
   readonly inputFailed?: true | undefined;
 }
@@ -76,6 +85,29 @@ export function isDenial(verdict: Verdict | undefined): verdict is Denial {
 
 export function isUndecided(verdict: Verdict | undefined): verdict is Expression {
   return isOpen(verdict) && verdict.kind !== 'denial';
+}
+
+/** Denied in a way that leaves nothing of the value. A redacted one is still fetched. */
+export function isStop(verdict: Verdict | undefined): verdict is Denial {
+  return isDenial(verdict) && verdict.effect.action !== 'redact';
+}
+
+/** The denial that `verdict` comes to even if every rule that is left passes. */
+export function certainDenial(verdict: Verdict | undefined): Denial | undefined {
+  if (!isOpen(verdict) || verdict.kind === 'denial') return isDenial(verdict) ? verdict : undefined;
+  const needsAll = verdict.kind === 'and' || verdict.kind === 'first';
+  return needsAll ? verdict.operands.map(certainDenial).find(Boolean) : undefined;
+}
+
+/** Whether a denial, or a guard, is that of a type and not of a field or an input. */
+export function isOnType({ coordinate }: { readonly coordinate: string }): boolean {
+  return !coordinate.includes('.');
+}
+
+export function withEffect(expression: Expression, effect: Effect): Expression {
+  if (expression.kind === 'leaf') return { ...expression, effect };
+  const operands = expression.operands.map((operand) => withEffect(operand as Expression, effect));
+  return { kind: expression.kind, operands };
 }
 
 export function leavesOf(expression: Expression | Denial): Leaf[] {

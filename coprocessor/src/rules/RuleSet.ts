@@ -2,6 +2,7 @@ import { messageOf } from '../support/messageOf';
 import { getOrCreate } from '../support/objects';
 import { allowsVoid, functionFormOf, toUnauthorizedError } from './builders';
 import { buildSpecimen } from './buildSpecimen';
+import { REJECT } from './Effect';
 import type { UnauthorizedError } from './errors';
 import type { CompiledRule, Expression, RuleInstance, RuleSettings } from './Expression';
 import { printUse } from './parameters';
@@ -154,7 +155,7 @@ export class RuleSet {
       const rule = getOrCreate(this.compiled, ruleClass, () =>
         this.compileExecutable(ruleClass, instance as RuleInstance, name, label),
       );
-      return { kind: 'leaf', rule, attached, negated, error };
+      return { kind: 'leaf', rule, attached, negated, error, effect: REJECT };
     }
 
     const composite = instance as CompositeRule;
@@ -191,6 +192,7 @@ export class RuleSet {
       nullable: nullable ?? [],
       selectedKeys: readSelectedKeys(name, selectionSet, nullable),
       arity: form && shared ? form.arity : instance.execute.length,
+      ignoresArgs: Boolean(shared && form?.ignoresArgs),
       allowsVoid: allowsVoid(ruleClass, this.settings),
       settings: this.settings,
     };

@@ -22,6 +22,7 @@ interface FunctionForm {
   readonly ruleClass: unknown;
   readonly allowVoidRules: boolean | undefined;
   readonly arity: number;
+  readonly ignoresArgs: boolean;
 }
 
 export interface IPreExecRuleOptions {
@@ -137,9 +138,18 @@ export function toUnauthorizedError(error: unknown): UnauthorizedError {
 function formOf(
   ruleClass: unknown,
   { allowVoidRules }: IPreExecRuleOptions,
-  { length }: { readonly length: number },
+  decide: (...parameters: never[]) => unknown,
 ): FunctionForm {
-  return { ruleClass, allowVoidRules, arity: length };
+  // `length` counts no rest parameter and none with a default, so the source has to show none.
+  const source = Function.prototype.toString.call(decide);
+  const isPlain =
+    /^[^=.]*(=>|\)\s*\{)/.test(source) && !/\barguments\b|\[native code]/.test(source);
+  return {
+    ruleClass,
+    allowVoidRules,
+    arity: decide.length,
+    ignoresArgs: isPlain && decide.length < 2,
+  };
 }
 
 function readOptions(

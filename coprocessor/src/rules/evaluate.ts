@@ -1,4 +1,4 @@
-import { isPromise, type MaybePromise } from '../support/maybePromise';
+import { andThen, isPromise, type MaybePromise } from '../support/maybePromise';
 import { UnauthenticatedError } from './errors';
 import {
   isDenial,
@@ -12,6 +12,14 @@ import {
 /** Decides a leaf, or returns the leaf itself to leave it for a later phase. */
 export type LeafDecider = (leaf: Leaf) => MaybePromise<Verdict>;
 
+/** Deals with the attachments that are on a dry run. */
+export interface Trials {
+  /** Gives a pass for a step that fails or takes too long. */
+  tolerate(step: () => MaybePromise<Verdict>): MaybePromise<Verdict>;
+  /** Without it, a denial is kept for a later phase to log. */
+  readonly log?: ((denial: Denial) => void) | undefined;
+}
+
 /**
  * Evaluates left to right and stops at the operand that settles the result. What undecided leaves
  * keep open comes back as a smaller expression. Synchronous until a rule returns a promise.
@@ -19,23 +27,34 @@ export type LeafDecider = (leaf: Leaf) => MaybePromise<Verdict>;
 export function evaluate(
   expression: Expression | Denial,
   decide: LeafDecider,
+  trials?: Trials,
 ): MaybePromise<Verdict> {
   if (expression.kind === 'leaf') return decide(expression);
   if (expression.kind === 'denial') return expression;
-  return resume(expression, decide, 0, []);
+  if (expression.kind !== 'trial') return resume(expression, decide, trials, 0, []);
+  if (!trials) return true;
+  const tried = trials.tolerate(() => evaluate(expression.operands[0]!, decide));
+  return andThen(tried, (verdict): Verdict => {
+    if (verdict === true) return true;
+    if (verdict.kind !== 'denial' || !trials.log) return { kind: 'trial', operands: [verdict] };
+    trials.log(verdict);
+    return true;
+  });
 }
 
 function resume(
   junction: Junction,
   decide: LeafDecider,
+  trials: Trials | undefined,
   start: number,
   kept: Array<Expression | Denial>,
 ): MaybePromise<Verdict> {
   for (let index = start; index < junction.operands.length; index++) {
-    const verdict = evaluate(junction.operands[index]!, decide);
+    const verdict = evaluate(junction.operands[index]!, decide, trials);
     if (isPromise(verdict)) {
       return verdict.then(
-        (settled) => absorb(junction, settled, kept) ?? resume(junction, decide, index + 1, kept),
+        (settled) =>
+          absorb(junction, settled, kept) ?? resume(junction, decide, trials, index + 1, kept),
       );
     }
     const result = absorb(junction, verdict, kept);
@@ -53,10 +72,17 @@ function absorb(
 ): Verdict | undefined {
   if (verdict === true) return junction.kind === 'or' ? true : undefined;
   if (verdict.kind === 'denial' && junction.kind === 'and') return verdict;
+  if (junction.kind === 'first' && verdict.kind === 'denial') {
+    return kept.some(canDeny) ? { kind: 'first', operands: [...kept, verdict] } : verdict;
+  }
   if (verdict.kind !== 'denial' || kept.length === 0) kept.push(verdict);
   else if (isDenial(kept[0])) kept[0] = reportedOf(kept[0], verdict);
   else if (asksToSignIn(verdict)) kept.push(verdict);
   return undefined;
+}
+
+function canDeny(node: Expression | Denial): boolean {
+  return 'operands' in node ? node.kind !== 'trial' && node.operands.some(canDeny) : true;
 }
 
 /** An `or` reports its first operand, unless signing in might get the caller past a later one. */

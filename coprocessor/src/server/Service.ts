@@ -1,3 +1,4 @@
+import { Visibility } from '../enforce/Visibility';
 import { pino, type Logger } from 'pino';
 import type { AuthzConfig } from '../config';
 import { createIdentify } from '../identity/createIdentify';
@@ -21,7 +22,7 @@ import { Tracer } from './Tracer';
 import { watchFile, type FileWatcher } from './watchFile';
 
 /** How `limits.cacheBytes` is shared out. */
-const CACHE_SHARES = { plans: 6 / 8, persisted: 1 / 8, tokens: 1 / 8 };
+const CACHE_SHARES = { plans: 11 / 16, persisted: 1 / 8, tokens: 1 / 8, introspection: 1 / 16 };
 
 /** A running coprocessor without its HTTP server: config, files, caches, logs and metrics. */
 export class Service {
@@ -38,11 +39,11 @@ export class Service {
   /** Throws if the config, the supergraph, its policy or the manifest is not valid. Calls nobody. */
   constructor(config: AuthzConfig) {
     const settings = readSettings(config);
-    const { limits, onDeny = 'reject', ruleTimeoutMs } = settings;
+    const { limits, ruleTimeoutMs } = settings;
     const share = (name: keyof typeof CACHE_SHARES): number =>
       Math.ceil(limits.cacheBytes * CACHE_SHARES[name]);
 
-    const planner = new TextPlanner({ ...limits, onDeny, cacheBytes: share('plans') });
+    const planner = new TextPlanner({ ...limits, cacheBytes: share('plans') });
     this.log = pino({ level: settings.logLevel ?? 'info' }, settings.logDestination);
     this.metrics = new Metrics(() => planner.cachedBytes);
     this.issuers = createIssuers(
@@ -52,6 +53,7 @@ export class Service {
     this.parts = {
       settings,
       planner,
+      visibility: new Visibility(share('introspection')),
       policies: new PolicyStore(settings, {
         loaded: (...loaded) => this.policyLoaded(...loaded),
         failed: (error) => this.loadFailed('supergraph', error),

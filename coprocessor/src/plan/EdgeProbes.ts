@@ -1,0 +1,53 @@
+import {
+  Kind,
+  parse,
+  type FieldNode,
+  type GraphQLCompositeType,
+  type InlineFragmentNode,
+  type OperationDefinitionNode,
+  type SelectionSetNode,
+} from 'graphql';
+import { concreteTypes, type FieldedType } from '../policy/concreteTypes';
+import type { Policy } from '../policy/Policy';
+import { getOrCreate } from '../support/objects';
+
+/**
+ * An edge is dropped if its node is denied, so the node has to come back whether or not the client
+ * asks for it. A probe selects it, and is planned like any other selection.
+ */
+export class EdgeProbes {
+  readonly bySet = new Map<SelectionSetNode, InlineFragmentNode[]>();
+  private readonly keys = new Map<FieldedType, string>();
+  private readonly edgeTypes = new Map<GraphQLCompositeType, FieldedType[]>();
+
+  constructor(
+    private readonly policy: Policy,
+    private readonly prefix: () => string,
+  ) {}
+
+  /** The probes for the items of `field`, which are known to be of type `scope`. */
+  for({ name, selectionSet }: FieldNode, scope: GraphQLCompositeType): InlineFragmentNode[] {
+    const { schema, edgeTypes } = this.policy;
+    if (edgeTypes.size === 0 || name.value !== 'edges') return [];
+    const selectsNode = selectionSet!.selections.some(
+      (node) => node.kind === Kind.FIELD && node.name.value === 'node' && !node.directives?.length,
+    );
+    const types = getOrCreate(this.edgeTypes, scope, () =>
+      concreteTypes(schema, scope).filter((type) => edgeTypes.has(type.name)),
+    );
+    if (selectsNode || types.length === 0) return [];
+
+    const known = getOrCreate(this.bySet, selectionSet!, () => []);
+    return types.map((type) => {
+      const found = known.find(({ typeCondition }) => typeCondition!.name.value === type.name);
+      return found ?? known[known.push(this.create(type)) - 1]!;
+    });
+  }
+
+  private create(type: FieldedType): InlineFragmentNode {
+    const key = getOrCreate(this.keys, type, () => `${this.prefix()}node${this.keys.size}`);
+    const source = `{ ... on ${type.name} { ${key}: node { __typename } } }`;
+    const [operation] = parse(source, { noLocation: true }).definitions;
+    return (operation as OperationDefinitionNode).selectionSet.selections[0] as InlineFragmentNode;
+  }
+}

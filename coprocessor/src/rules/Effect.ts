@@ -1,0 +1,30 @@
+/** What a denial does. */
+export type OnDeny = 'reject' | 'filter' | 'mask' | 'hide';
+
+export type Action = OnDeny | 'redact';
+
+/** From the strictest to the mildest. */
+export const ACTIONS: readonly Action[] = ['reject', 'filter', 'mask', 'hide', 'redact'];
+
+export const ON_DENY = ACTIONS.slice(0, -1) as [OnDeny, ...OnDeny[]];
+
+/** What follows from the denial of one attachment. */
+export interface Effect {
+  readonly action: Action;
+  /** For `redact`: a key of the config's `redactors`. */
+  readonly redactor?: string | undefined;
+  /** The denial is logged, and counts as a pass. */
+  readonly dryRun?: true | undefined;
+}
+
+export const REJECT: Effect = { action: 'reject' };
+
+/** Below zero if `a` is stricter than `b`. */
+export function compareActions(a: Action, b: Action): number {
+  return ACTIONS.indexOf(a) - ACTIONS.indexOf(b);
+}
+
+/** Whether the request goes on without the value, which then need not be fetched. */
+export function nulls(action: Action): boolean {
+  return action !== 'reject' && action !== 'redact';
+}
