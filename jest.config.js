@@ -16,17 +16,22 @@ module.exports = {
   modulePathIgnorePatterns: ['<rootDir>/dist'],
   moduleNameMapper,
   testTimeout: 30_000,
+  testEnvironment: '<rootDir>/scripts/jest/Environment.js',
+  testSequencer: '<rootDir>/scripts/jest/Sequencer.js',
+  // Jest leaves one core to its own process, which only waits. Of two, that is half.
+  maxWorkers: '100%',
   transform: {
     '\\.ts$': [
-      'ts-jest',
+      '@swc/jest',
       {
-        tsconfig: {
+        jsc: {
           target: 'es2022',
-          module: 'commonjs',
-          isolatedModules: true,
-          experimentalDecorators: true,
-          emitDecoratorMetadata: true,
-          useDefineForClassFields: false,
+          parser: { syntax: 'typescript', decorators: true },
+          transform: {
+            legacyDecorator: true,
+            decoratorMetadata: true,
+            useDefineForClassFields: false,
+          },
         },
       },
     ],
