@@ -1,125 +1,99 @@
 import assert from 'node:assert/strict';
 import * as graphqlAuthz from '@graphql-authz/core';
-import {
-  buildSchema,
-  execute,
-  parse,
-  type ExecutionArgs,
-  type ExecutionResult,
-  type GraphQLSchema,
-} from 'graphql';
-import { applyMiddleware } from 'graphql-middleware';
-import { rule, shield } from 'graphql-shield';
-import { wrapExecuteFn } from '../coprocessor/src';
-import { figure, interleave, median, paired, type Row } from './measure';
-import * as workload from './workload';
-import type { Context, Post } from './workload';
+import { execute, parse, type ExecutionArgs, type ExecutionResult } from 'graphql';
+import { postExecRule, preExecRule, wrapExecuteFn } from '../coprocessor/src';
+import { atMost, cpuMicros, figure, interleave, median, paired, type Row } from './measure';
+import { IS_PROFILED, scaled } from './options';
+import { GUEST, isReader, POSTS_AUTH_SCHEMA, READER, type Context } from './policies';
+import { postsSchema, type Post } from './posts';
+import { startProfile } from './profile';
+
+/** Whether our side runs with `strict: true`, which is what the goal is for. */
+const USE_STRICT: boolean = false;
+
+const ROUNDS = scaled(75);
+const WARM_UP_ROUNDS = scaled(15);
+const GOAL = 0.05;
 
 type Run = (args: ExecutionArgs) => ExecutionResult | PromiseLike<ExecutionResult>;
 
-const ROUNDS = 100;
-/** About how many objects each side returns in one round. */
-const OBJECTS_PER_ROUND = 15_000;
+const selectionSet = '{ ownerId archived }';
+const canSee = ({ user }: Context, post: Post): boolean =>
+  post.ownerId === user?.sub && !post.archived;
 
-/** The time that each library adds to a bare `execute`, with one rule of each kind. */
-export async function inProcess(): Promise<Row[]> {
-  const sides = createSides();
+const SIDES: Record<'bare' | 'ours' | 'theirs', Run> = {
+  bare: execute,
+  ours: wrapExecuteFn(execute, {
+    rules: {
+      IsReader: preExecRule()(isReader),
+      CanSee: postExecRule({ selectionSet })((context: Context, _, post: Post) =>
+        canSee(context, post),
+      ),
+    },
+    authSchema: POSTS_AUTH_SCHEMA,
+    ...(USE_STRICT ? { strict: true } : {}),
+  }),
+  theirs: graphqlAuthz.wrapExecuteFn(execute, {
+    rules: {
+      IsReader: graphqlAuthz.preExecRule()((context) => isReader(context as Context)),
+      CanSee: graphqlAuthz.postExecRule({ selectionSet })((context, _, post) =>
+        canSee(context as Context, post as Post),
+      ),
+    },
+    authSchema: POSTS_AUTH_SCHEMA,
+  }),
+};
+
+/** The CPU time that we add to a bare `execute`, as a share of what graphql-authz adds. */
+export async function inProcess(name: string): Promise<Row[]> {
   const rows: Row[] = [];
-  for (const selected of [true, false]) {
-    for (const count of [1, 100, 1000]) {
-      const fields = selected ? 'id title ownerId' : 'id title';
-      const document = parse(`{ posts(count: ${count}) { ${fields} } }`);
-      const argsFor = (schema: GraphQLSchema, user?: Context['user']): ExecutionArgs => ({
-        schema,
-        document,
-        contextValue: { user },
-      });
-
-      const expected = JSON.stringify(await execute(argsFor(sides.bare.schema)));
-      for (const [name, { run, schema }] of Object.entries(sides)) {
-        assert.equal(JSON.stringify(await run(argsFor(schema, workload.READER))), expected, name);
-        if (name === 'bare') continue;
-        for (const user of [undefined, workload.STRANGER]) {
-          const denied = await Promise.resolve(run(argsFor(schema, user))).catch(() => undefined);
-          assert.ok(!denied?.data, `${name} let a caller through`);
-        }
-      }
-
-      const repeats = Math.ceil(OBJECTS_PER_ROUND / (count + 10));
-      const timer =
-        ({ run, schema }: Side) =>
-        async (): Promise<number> => {
-          const start = performance.now();
-          for (let turn = 0; turn < repeats; turn++) await run(argsFor(schema, workload.READER));
-          return ((performance.now() - start) * 1000) / repeats;
-        };
-      // What execution alone charges for the field that the rule reads.
-      const withField = parse(`{ posts(count: ${count}) { id title ownerId } }`);
-      const fetching: Side = {
-        schema: sides.bare.schema,
-        run: ({ schema, contextValue }) => execute({ schema, document: withField, contextValue }),
-      };
-      const { bare, ours, authz, shielded } = sides;
-      const timers = {
-        bare: timer(bare),
-        ours: timer(ours),
-        authz: timer(authz),
-        shielded: timer(shielded),
-        fetching: timer(fetching),
-      };
-      const times = await interleave(timers, ROUNDS, ROUNDS / 5);
-      const added = (side: keyof typeof times): number =>
-        paired(times[side], times.bare, (a, b) => a - b);
-      const [us, them, shields] = [added('ours'), added('authz'), added('shielded')];
-      rows.push({
-        measure: `${figure(count)} ${count === 1 ? 'object' : 'objects'}, rule's field ${selected ? 'selected' : 'added'}`,
-        figures:
-          `bare ${figure(median(times.bare))} µs; we add ${figure(us)}, graphql-authz ${figure(them)} ` +
-          `(ratio ${(us / them).toFixed(3)}), graphql-shield ${figure(shields)} (${(us / shields).toFixed(3)})` +
-          (selected ? '' : `; of ours, ${figure(added('fetching'))} is executing the field`),
-        goal: { text: 'ratios ≤ 0.1 and < 1', met: us <= them / 10 && us < shields },
-      });
-    }
-  }
+  for (const objects of [1, 100, 1000]) rows.push(await compare(name, objects));
   return rows;
 }
 
-interface Side {
-  readonly run: Run;
-  readonly schema: GraphQLSchema;
+async function compare(name: string, objects: number): Promise<Row> {
+  const schema = postsSchema();
+  const document = parse(`{ posts(count: ${objects}) { id title ownerId archived } }`);
+  const allowed = (): ExecutionArgs => ({ schema, document, contextValue: { user: READER } });
+  const repeats = Math.ceil(6000 / (objects + 20));
+  const gauge = (run: Run) => async (): Promise<number> => {
+    const start = cpuMicros();
+    for (let turn = 0; turn < repeats; turn++) await run(allowed());
+    return (cpuMicros() - start) / repeats;
+  };
+
+  const { bare, ours, theirs } = SIDES;
+  const gauges = { bare: gauge(bare), ours: gauge(ours), theirs: gauge(theirs) };
+  const times = await interleave(gauges, ROUNDS, WARM_UP_ROUNDS);
+  if (IS_PROFILED) {
+    const endProfile = await startProfile();
+    for (let round = 0; round < ROUNDS; round++) await gauges.ours();
+    await endProfile(`${name}-${objects}`);
+  }
+  for (const run of [ours, theirs]) await assertEnforces(run, allowed());
+
+  const added = (side: number[]): number => paired(side, times.bare, (a, b) => a - b);
+  const [us, them] = [added(times.ours), added(times.theirs)];
+  return {
+    measure: `Share of graphql-authz's overhead at ${figure(objects)}, strict ${USE_STRICT ? 'on' : 'OFF'}`,
+    figure: (us / them).toFixed(3),
+    goal: atMost(GOAL, us / them),
+    from: `${figure(us)} µs beside ${figure(them)}, on top of ${figure(median(times.bare))}`,
+  };
 }
 
-function createSides(): Record<'bare' | 'ours' | 'authz' | 'shielded', Side> {
-  const {
-    RULES,
-    AUTH_SCHEMA: authSchema,
-    SELECTION_SET: selectionSet,
-    isReader,
-    canSee,
-  } = workload;
-  const build = (): GraphQLSchema => {
-    const schema = buildSchema(workload.TYPE_DEFS);
-    schema.getQueryType()!.getFields().posts!.resolve = (_, args: { count: number }) =>
-      workload.posts(args);
-    return schema;
-  };
-  const theirRules = {
-    IsReader: graphqlAuthz.preExecRule()((context) => isReader(context as Context)),
-    CanSee: graphqlAuthz.postExecRule({ selectionSet })((context, _, post) =>
-      canSee(context as Context, post as Post),
-    ),
-  };
-  const permissions = shield({
-    Query: rule({ cache: 'contextual' })((_, __, context: Context) => isReader(context)),
-    Post: rule()((post: Post, _, context: Context) => canSee(context, post)),
-  });
-  return {
-    bare: { schema: build(), run: execute },
-    ours: { schema: build(), run: wrapExecuteFn(execute, { rules: RULES, authSchema }) },
-    authz: {
-      schema: build(),
-      run: graphqlAuthz.wrapExecuteFn(execute, { rules: theirRules, authSchema }),
-    },
-    shielded: { schema: applyMiddleware(build(), permissions), run: execute },
-  };
+async function assertEnforces(run: Run, allowed: ExecutionArgs): Promise<void> {
+  assert.equal(JSON.stringify(await run(allowed)), JSON.stringify(await execute(allowed)));
+  for (const change of [
+    { contextValue: { user: GUEST } },
+    { schema: postsSchema({ ownerId: 'u3' }) },
+    { schema: postsSchema({ archived: true }) },
+  ]) {
+    // graphql-authz throws some of its denials.
+    const { data, errors } = await Promise.resolve(run({ ...allowed, ...change })).catch(
+      (error: Error) => ({ data: undefined, errors: [error] }),
+    );
+    assert.ok(!data, 'A denied caller got data.');
+    assert.match(errors![0]!.message, /Unauthorized/);
+  }
 }

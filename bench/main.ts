@@ -1,43 +1,59 @@
-import { spawnSync } from 'node:child_process';
+import { fork } from 'node:child_process';
+import { once } from 'node:events';
 import { cpus, totalmem } from 'node:os';
 import type { Row } from './measure';
+import { CHOSEN, IS_QUICK } from './options';
+import { printTable } from './printTable';
 
-const PARTS: Record<string, () => Promise<Row[]>> = {
-  'in-process': async () => (await import('./inProcess.js')).inProcess(),
-  throughput: async () => (await import('./throughput.js')).throughput(),
-  latency: async () => (await import('./latency.js')).latency(),
-  growth: async () => (await import('./growth.js')).growth(),
+const BENCHMARKS: Record<string, (name: string) => Promise<Row[]>> = {
+  'pre-exec': async (name) => (await import('./repeated.js')).preExec(name),
+  'post-100': async (name) => (await import('./repeated.js')).postExec(name, 100),
+  'post-2000': async (name) => (await import('./repeated.js')).postExec(name, 2000),
+  'never-seen': async (name) => (await import('./neverSeen.js')).neverSeen(name),
+  'in-process': async (name) => (await import('./inProcess.js')).inProcess(name),
+  tokens: async () => (await import('./tokens.js')).tokens(),
+  hive: async (name) => (await import('./hiveLatency.js')).hiveLatency(name),
   memory: async () => (await import('./memory.js')).memory(),
+  sizing: async () => (await import('./sizing.js')).sizing(),
 };
 
-/** Each part gets a fresh process, so that none inherits another's heap or compiled code. */
-function runParts(names: string[]): void {
-  const unknown = names.find((name) => !Object.hasOwn(PARTS, name));
+/** A wrong answer fails the run. A missed goal is reported, since a busy machine can cause one. */
+async function runAll(names: readonly string[]): Promise<void> {
+  const unknown = names.find((name) => !Object.hasOwn(BENCHMARKS, name));
   if (unknown !== undefined) {
-    console.error(`There is no part "${unknown}". There are: ${Object.keys(PARTS).join(', ')}.`);
+    const known = Object.keys(BENCHMARKS).join(', ');
+    console.error(`There is no benchmark "${unknown}". There are: ${known}.`);
     process.exit(2);
   }
-  const memory = Math.round(totalmem() / 2 ** 30);
-  console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0]?.model}, ${memory} GiB`);
+  const results = new Map<string, Row[]>();
   for (const name of names) {
-    const env = { ...process.env, NODE_ENV: 'production', BENCH_PART: name };
-    const { status } = spawnSync(process.execPath, ['--expose-gc', __filename], {
-      env,
-      stdio: 'inherit',
-    });
-    if (status !== 0) process.exitCode = 1;
+    const start = performance.now();
+    const rows = await runApart(name);
+    if (!rows) process.exitCode = 1;
+    results.set(name, rows ?? [{ measure: 'See the error above', figure: 'FAILED' }]);
+    console.error(`${name} took ${Math.round((performance.now() - start) / 1000)} s`);
   }
+  const memory = Math.round(totalmem() / 2 ** 30);
+  console.log(`\nNode ${process.version}, ${cpus().length} × ${cpus()[0]?.model}, ${memory} GiB`);
+  if (IS_QUICK) console.log('With --quick, code is not warm and rounds are few. Quote no figure.');
+  printTable(results);
 }
 
-/** A wrong answer fails the run. A missed goal is reported, since a busy machine can cause one. */
-async function printPart(name: string): Promise<void> {
-  console.log(`\n${name}`);
-  for (const { measure, figures, goal } of await PARTS[name]!()) {
-    const verdict = goal ? `  [${goal.text}: ${goal.met ? 'met' : 'MISSED'}]` : '';
-    console.log(`  ${measure}: ${figures}${verdict}`);
-  }
+/** In a fresh process, so that no benchmark inherits another's heap or compiled code. */
+async function runApart(name: string): Promise<Row[] | undefined> {
+  const child = fork(__filename, process.argv.slice(2), {
+    env: { ...process.env, NODE_ENV: 'production', BENCHMARK: name },
+    execArgv: ['--expose-gc'],
+  });
+  let rows: Row[] | undefined;
+  child.on('message', (message: Row[]) => (rows = message));
+  const [code] = (await once(child, 'close')) as [number | null];
+  return code === 0 ? rows : undefined;
 }
 
-const chosen = process.argv.slice(2);
-if (process.env.BENCH_PART) void printPart(process.env.BENCH_PART);
-else runParts(chosen.length > 0 ? chosen : Object.keys(PARTS));
+async function runOne(name: string): Promise<void> {
+  process.send!(await BENCHMARKS[name]!(name), () => process.exit(0));
+}
+
+const { BENCHMARK } = process.env;
+void (BENCHMARK ? runOne(BENCHMARK) : runAll(CHOSEN.length > 0 ? CHOSEN : Object.keys(BENCHMARKS)));

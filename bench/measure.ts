@@ -1,8 +1,20 @@
 export interface Row {
   readonly measure: string;
-  readonly figures: string;
+  readonly figure: string;
+  /** What the figure was worked out from. */
+  readonly from?: string;
   /** Absent where a figure is only reported. */
   readonly goal?: { readonly text: string; readonly met: boolean };
+}
+
+export function atMost(limit: number, value: number): Row['goal'] {
+  return { text: `≤ ${figure(limit)}`, met: value <= limit };
+}
+
+/** The CPU time that all threads of this process have used, in user and kernel mode. */
+export function cpuMicros(): number {
+  const { user, system } = process.cpuUsage();
+  return user + system;
 }
 
 export function quantile(values: readonly number[], share: number): number {

@@ -1,12 +1,13 @@
 import assert from 'node:assert/strict';
-import { createSecretKey } from 'node:crypto';
-import { sign } from 'jsonwebtoken';
 import { figure, type Row } from './measure';
-import { postJson, Processes } from './Processes';
-import { recordStages } from './stagePayloads';
-import { READER, SECRET, TYPE_DEFS } from './workload';
+import { scaled } from './options';
+import { READER, tokenFor } from './policies';
+import { POSTS } from './posts';
+import { Processes } from './Processes';
+import { recordStages } from './recordStages';
 
-const OPERATIONS = 200_000;
+/** Enough to fill the caches well before the second half. */
+const OPERATIONS = scaled(40_000);
 const SAMPLES = 40;
 const CLIENTS = 8;
 const MB = 1e6;
@@ -14,8 +15,7 @@ const MB = 1e6;
 /** The resident size of `serve` while every operation and every token is new to it. */
 export function memory(): Promise<Row[]> {
   return Processes.during(async (processes) => {
-    const url = await processes.serve(TYPE_DEFS);
-    const key = createSecretKey(Buffer.from(SECRET));
+    const { url, call } = await processes.serve(POSTS.sdl, 'POSTS_POLICY');
     const resident: number[] = [];
     let next = 0;
 
@@ -23,8 +23,8 @@ export function memory(): Promise<Row[]> {
       while (next < until) {
         const n = next++;
         const query = `query Op${n} { list${n}: posts(count: 1) { id } }`;
-        const token = `Bearer ${sign({ ...READER, jti: `token-${n}` }, key, { expiresIn: '1h' })}`;
-        const { response } = await recordStages((payload) => postJson(url, payload), query, token);
+        const token = tokenFor({ ...READER, jti: `token-${n}` });
+        const { response } = await recordStages(call, POSTS, query, token);
         assert.equal(response, `{"data":{"list${n}":[{"id":"post-0"}]}}`);
       }
     };
@@ -42,9 +42,10 @@ export function memory(): Promise<Row[]> {
     const isFlat = peaks[3]! <= 1.1 * Math.max(peaks[0]!, peaks[1]!);
     return [
       {
-        measure: `${figure(OPERATIONS)} distinct operations and tokens`,
-        figures: `highest resident size in each quarter: ${peaks.map(figure).join(', ')} MB`,
-        goal: { text: 'flat, < 300 MB', met: isFlat && Math.max(...peaks) < 300 },
+        measure: `Resident size over ${figure(OPERATIONS)} new operations and tokens`,
+        figure: `${figure(Math.max(...peaks))} MB`,
+        from: `highest in each quarter: ${peaks.map(figure).join(', ')}`,
+        goal: { text: 'flat, < 300', met: isFlat && Math.max(...peaks) < 300 },
       },
     ];
   });
