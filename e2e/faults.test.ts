@@ -72,7 +72,8 @@ test.each(['reject', 'mask'])(
       // The draft's rule reads its author's login from this subgraph.
       users.child.kill('SIGKILL');
       await users.exited;
-      expect(await load.phase()).toContain('Subgraph errors redacted');
+      // Its error arrives as the gateway words it, unless it may describe a denied value.
+      expect(await load.phase()).toMatch(/Subgraph errors redacted|An error was withheld/);
       expect(JSON.stringify(await post(url, 'author', READ_DRAFT))).not.toContain(DRAFT_TITLE);
       processes.push(await stack.start('users'));
       await authorReadsDraft();
