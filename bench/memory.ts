@@ -6,8 +6,8 @@ import { POSTS } from './posts';
 import { Processes } from './Processes';
 import { recordStages } from './recordStages';
 
-/** Enough to fill the caches well before the second half. */
-const OPERATIONS = scaled(40_000);
+/** Enough to fill the caches before the second half. */
+const OPERATIONS = scaled(24_000);
 const SAMPLES = 40;
 const CLIENTS = 8;
 const MB = 1e6;
