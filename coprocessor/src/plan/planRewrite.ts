@@ -53,7 +53,6 @@ export function planRewrite(
       if (site.kind === 'field') positions.markGated(selection.node, site.key);
     }
   }
-  for (const node of reasonsByNode.keys()) if (!gateByNode.has(node)) stoppedIf.delete(node);
 
   const appended = inputs.select();
   const addsFields = appended.size > 0 || probes.size > 0;
