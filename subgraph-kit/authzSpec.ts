@@ -12,6 +12,9 @@ export const V1_1_ARGUMENTS = {
   public: 'Boolean',
 } as const;
 
+/** What `onDeny` takes. */
+export const ON_DENY = ['reject', 'filter', 'mask', 'hide'] as const;
+
 /** The spec's definitions, each under the name that `localName` says a schema knows it by. */
 export function printAuthzSpec(
   version: AuthzVersion,

@@ -1,24 +1,22 @@
 import { Kind, visit } from 'graphql';
 import type { ASTNode, DirectiveNode } from 'graphql';
 import type { SubgraphWithHeader } from './addAuthzHeader';
-import { checkArguments } from './checkArguments';
+import { checkArguments, type KnownNames } from './checkArguments';
+import { checkOutcomePlace } from './checkOutcome';
 import { coordinateOf, nameOf, ownersOf } from './coordinateOf';
 
-const GUARDABLE = new Set<Kind>([
+const WITH_FIELDS = [
   Kind.OBJECT_TYPE_DEFINITION,
   Kind.OBJECT_TYPE_EXTENSION,
   Kind.INTERFACE_TYPE_DEFINITION,
   Kind.INTERFACE_TYPE_EXTENSION,
-  Kind.FIELD_DEFINITION,
-  Kind.INPUT_VALUE_DEFINITION,
-]);
+];
+const GUARDABLE = new Set([...WITH_FIELDS, Kind.FIELD_DEFINITION, Kind.INPUT_VALUE_DEFINITION]);
+const COMPOSITE = new Set([...WITH_FIELDS, Kind.UNION_TYPE_DEFINITION, Kind.UNION_TYPE_EXTENSION]);
 const FEDERATION_ELEMENTS = new Set(['_entities', '_service', '_Service']);
 
 /** Lists each `@authz` that is malformed, or that would not arrive in the supergraph. */
-export function checkAnnotations(
-  subgraph: SubgraphWithHeader,
-  known?: ReadonlySet<string>,
-): string[] {
+export function checkAnnotations(subgraph: SubgraphWithHeader, known: KnownNames): string[] {
   const name = subgraph.authz.localName('@authz');
   const checkPlacement = placementChecker(subgraph);
   const problems: string[] = [];
@@ -26,7 +24,10 @@ export function checkAnnotations(
     Directive(directive, _key, _parent, _path, ancestors) {
       if (directive.name.value !== name) return;
       const owners = ownersOf(ancestors);
-      const found = [checkPlacement(owners) ?? [], checkArguments(directive, known)].flat();
+      const found = [
+        checkPlacement(directive, owners) ?? [],
+        checkArguments(directive, known),
+      ].flat();
       problems.push(...found.map((problem) => `@${name} on ${coordinateOf(owners)}: ${problem}`));
     },
   });
@@ -37,15 +38,16 @@ export function checkAnnotations(
 function placementChecker({
   document,
   federation,
-}: SubgraphWithHeader): (owners: ASTNode[]) => string | undefined {
+}: SubgraphWithHeader): (directive: DirectiveNode, owners: ASTNode[]) => string | undefined {
   const has = (node: ASTNode | undefined, element: string): boolean =>
     directivesOf(node).some(({ name }) => name.value === federation.localName(element));
   // On any one block of a type, @external covers the fields of all its blocks.
   const externalTypes = new Set(
     document.definitions.filter((n) => has(n, '@external')).map(nameOf),
   );
+  const composites = new Set(document.definitions.filter((n) => COMPOSITE.has(n.kind)).map(nameOf));
 
-  return (owners) => {
+  return (directive, owners) => {
     const [type, field, argument] = owners;
     const target = argument ?? field ?? type;
     if (
@@ -65,7 +67,7 @@ function placementChecker({
     if (has(argument, '@fromContext')) {
       return 'composition leaves out a @fromContext argument, and its rules. Guard the field.';
     }
-    return undefined;
+    return checkOutcomePlace(directive, target, composites);
   };
 }
 

@@ -1,11 +1,21 @@
 import { Kind, print } from 'graphql';
 import type { ArgumentNode, DirectiveNode, ObjectFieldNode, ValueNode } from 'graphql';
 import { V1_1_ARGUMENTS } from './authzSpec';
+import { checkOutcome } from './checkOutcome';
 
 type Check = (value: ValueNode) => string[];
 
-/** What is wrong with the arguments of one `@authz`. Names are checked if `known` is given. */
-export function checkArguments(directive: DirectiveNode, known?: ReadonlySet<string>): string[] {
+/** The names that a directive may use. Those of a kind that is absent are not checked. */
+export interface KnownNames {
+  readonly rules?: ReadonlySet<string> | undefined;
+  readonly redactors?: ReadonlySet<string> | undefined;
+}
+
+/** What is wrong with the arguments of one `@authz`. */
+export function checkArguments(
+  directive: DirectiveNode,
+  { rules: known, redactors }: KnownNames = {},
+): string[] {
   const name = (text: string): string[] => {
     if (!known || known.has(text)) return [];
     const names = [...known].join(', ') || 'none';
@@ -25,7 +35,7 @@ export function checkArguments(directive: DirectiveNode, known?: ReadonlySet<str
   const composite = objectOf({ and: rules, or: rules, not: rules });
   const deep = listOf((value) => objectOf({ id: rule, and: deep, or: deep, not: deep })(value));
 
-  return checkEntries(directive.arguments ?? [], {
+  const problems = checkEntries(directive.arguments ?? [], {
     rules,
     compositeRules: listOf(composite),
     deepCompositeRules: deep,
@@ -33,6 +43,7 @@ export function checkArguments(directive: DirectiveNode, known?: ReadonlySet<str
       Object.entries(V1_1_ARGUMENTS).map(([key, type]) => [key, SCALARS[type]]),
     ),
   });
+  return problems.length > 0 ? problems : [checkOutcome(directive, redactors) ?? []].flat();
 }
 
 const SCALARS: Record<'String' | 'Boolean', Check> = {

@@ -90,7 +90,8 @@ function wrapToSubGraphSchema(prototype: Builder): void {
   prototype.toSubGraphSchema = function (options) {
     const schema = original.call(this, options);
     if (this.options.plugins?.includes('authz')) {
-      return toAuthzSubgraphSchema(schema, { rules: this.options.authz?.rules });
+      const { rules, redactors } = this.options.authz ?? {};
+      return toAuthzSubgraphSchema(schema, { rules, redactors });
     }
     const ignored = listElements(schema).filter(({ element }) => hasRules(element.extensions));
     if (ignored.length === 0) return schema;

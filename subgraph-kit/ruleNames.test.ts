@@ -6,7 +6,7 @@ const decorated = (entry: string, uses: string) => `
   const AuthZ = Untyped<RuleName>;
   export ${uses}`;
 
-/** Each `NAME` is a place where the compiler has to check a rule's name. */
+/** Each `NAME` is a place where the compiler has to check a rule's name, and each `OUTCOME` an outcome. */
 const SOURCES = {
   'graphql-js': `
     import { GraphQLID, GraphQLObjectType } from 'graphql';
@@ -16,15 +16,17 @@ const SOURCES = {
       name: 'User',
       extensions: authz({
         rules: [NAME],
+        onDeny: OUTCOME,
+        public: true,
         compositeRules: [{ or: [NAME] }],
         deepCompositeRules: [{ and: [{ not: { id: NAME } }] }],
       }),
-      fields: { id: { type: GraphQLID, extensions: authz({ rules: [NAME] }) } },
+      fields: { id: { type: GraphQLID, extensions: authz({ rules: [NAME], redact: 'Last4', dryRun: true }) } },
     });`,
   TypeGraphQL: decorated(
     'type-graphql',
     `@AuthZ({ rules: [NAME] }) class User {
-      @AuthZ({ rules: [NAME] }) email = '';
+      @AuthZ({ rules: [NAME], onDeny: OUTCOME, dryRun: true, public: true }) email = '';
       @AuthZ({ compositeRules: [{ not: [NAME] }] })
       posts(@AuthZ({ rules: [NAME] }) drafts: boolean) {}
     }`,
@@ -32,7 +34,7 @@ const SOURCES = {
   NestJS: decorated(
     'nestjs',
     `@AuthZ({ rules: [NAME] }) class User {
-      @AuthZ({ rules: [NAME] }) email = '';
+      @AuthZ({ rules: [NAME], onDeny: OUTCOME, dryRun: true, public: true }) email = '';
       @AuthZ({ compositeRules: [{ not: [NAME] }] }) posts() {}
     }`,
   ),
@@ -41,7 +43,7 @@ const SOURCES = {
     import { authzPlugin } from './pothos';
     const builder = new SchemaBuilder<{ AuthZRule: RuleName }>({
       plugins: [authzPlugin(SchemaBuilder)],
-      authz: { rules: ['IsAdmin'] },
+      authz: { rules: ['IsAdmin'], redactors: ['Last4'] },
     });
     builder.objectRef<object>('User').implement({ authz: { rules: [NAME] } });
     builder.interfaceRef<object>('Node').implement({ authz: { rules: [NAME] } });
@@ -50,7 +52,7 @@ const SOURCES = {
       authz: { rules: [NAME] },
       fields: (t) => ({
         email: t.string({
-          authz: { rules: [NAME] },
+          authz: { rules: [NAME], onDeny: OUTCOME, dryRun: true, public: true },
           args: { raw: t.arg.boolean({ authz: { rules: [NAME] } }) },
           resolve: () => '',
         }),
@@ -65,8 +67,10 @@ let program: ts.Program;
 beforeAll(() => {
   const files = new Map<string, string>();
   for (const [framework, source] of Object.entries(SOURCES)) {
-    for (const name of ['IsAdmin', 'Typo']) {
-      const text = source.replaceAll('NAME', `'${name}'`);
+    for (const name of ['IsAdmin', 'Typo', 'Outcome']) {
+      const text = source
+        .replaceAll('NAME', name === 'Typo' ? "'Typo'" : "'IsAdmin'")
+        .replaceAll('OUTCOME', name === 'Outcome' ? "'skip'" : "'hide'");
       files.set(fileOf(framework, name), `type RuleName = 'IsAdmin' | 'IsEditor';${text}`);
     }
   }
@@ -90,6 +94,13 @@ function errorsIn(framework: string, name: string): string[] {
     ({ start = 0, length = 0 }) => file.text.slice(start, start + length),
   );
 }
+
+test.each(Object.entries(SOURCES))(
+  'with %s, only a known outcome compiles',
+  (framework, source) => {
+    expect(errorsIn(framework, 'Outcome')).toEqual(source.match(/OUTCOME/g)!.map(() => 'onDeny'));
+  },
+);
 
 test.each(Object.entries(SOURCES))(
   'with %s, only a known rule name compiles',

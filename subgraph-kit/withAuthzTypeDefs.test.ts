@@ -242,7 +242,8 @@ describe('arguments', () => {
 
 test('the header in the manual is complete', () => {
   const page = readFileSync(join(__dirname, '../docs/subgraphs.md'), 'utf8');
-  const pasted = parse(/```graphql\n([^`]+)```/.exec(page)![1] + QUERY);
+  const blocks = [...page.matchAll(/```graphql\n([^`]+)```/g)].map(([, text]) => text);
+  const pasted = parse(blocks.find((text) => text.includes('authz/v1.1"')) + QUERY);
   expect(composedRules(pasted)).toEqual(SECRET);
   expect(print(withAuthzTypeDefs(pasted))).toBe(print(pasted));
 });

@@ -7,6 +7,8 @@ import { refuse } from './refuse';
 export interface AuthzSubgraphOptions {
   /** The rule names, or the config's `rules` object. With it, any other name is refused. */
   readonly rules?: readonly string[] | Readonly<Record<string, object>>;
+  /** The same for what `redact` names: the names, or the config's `redactors` object. */
+  readonly redactors?: readonly string[] | Readonly<Record<string, object>>;
 }
 
 /**
@@ -18,7 +20,10 @@ export function withAuthzTypeDefs(
   options: AuthzSubgraphOptions = {},
 ): DocumentNode {
   const subgraph = addAuthzHeader(toDocument(typeDefs));
-  const problems = checkAnnotations(subgraph, ruleNames(options.rules));
+  const problems = checkAnnotations(subgraph, {
+    rules: namesIn(options.rules, 'rules'),
+    redactors: namesIn(options.redactors, 'redactors'),
+  });
   if (problems.length > 0) refuse(problems);
   return subgraph.document;
 }
@@ -31,11 +36,13 @@ export function toDocument(typeDefs: unknown): DocumentNode {
   return refuse([`typeDefs should be SDL text or a parsed document, not ${typeof typeDefs}.`]);
 }
 
-function ruleNames(rules: unknown): Set<string> | undefined {
-  if (rules === undefined) return undefined;
-  if (typeof rules === 'object' && rules !== null) {
-    const names: unknown[] = Array.isArray(rules) ? rules : Object.keys(rules);
+function namesIn(given: unknown, option: string): Set<string> | undefined {
+  if (given === undefined) return undefined;
+  if (typeof given === 'object' && given !== null) {
+    const names: unknown[] = Array.isArray(given) ? given : Object.keys(given);
     if (names.every((name) => typeof name === 'string')) return new Set(names);
   }
-  return refuse(['The `rules` option should be an array of names, or an object of rules by name.']);
+  return refuse([
+    `The \`${option}\` option should be an array of names, or an object of ${option} by name.`,
+  ]);
 }

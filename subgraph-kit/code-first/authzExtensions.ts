@@ -1,8 +1,18 @@
+import type { ON_DENY } from '../authzSpec';
+
 /** The arguments of `@authz`, with rules by their bare names. `Rule` is the union of those. */
 export interface AuthzArguments<Rule extends string = string, Use = Rule> {
   readonly rules?: readonly Use[];
   readonly compositeRules?: readonly Composite<Use>[];
   readonly deepCompositeRules?: readonly DeepComposite<Use>[];
+  /** What a denial does. On a field with no rules, it holds for the type rules of its values. */
+  readonly onDeny?: (typeof ON_DENY)[number];
+  /** A key of the config's `redactors`, which replaces a denied leaf value. */
+  readonly redact?: string;
+  /** Log a denial, and go on as if these rules had passed. */
+  readonly dryRun?: boolean;
+  /** Lifts the baseline from a field, or from a type's fields. */
+  readonly public?: boolean;
 }
 
 /** The arguments of `@authz`, where `{ Name: parameter }` may stand for a name. */

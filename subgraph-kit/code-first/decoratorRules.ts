@@ -1,4 +1,5 @@
 import type { ConstDirectiveNode, DocumentNode } from 'graphql';
+import { readOutcome } from '../checkOutcome';
 import { refuse } from '../refuse';
 import { listCoordinates } from './attachRules';
 import type { Attachment } from './attachRules';
@@ -67,8 +68,18 @@ export function decoratorRules(metadata: ClassMetadata, document: DocumentNode):
   const unplaced = new Set(declarations);
   const coordinates = listCoordinates(document);
   const attachments: Attachment[] = [];
+  const isPublic = (target: Class): boolean =>
+    byClass(target).some((each) => !each.property && readOutcome(each.directive).isPublic);
 
   for (const { target, property, parameter, coordinate } of listSites(metadata, coordinates)) {
+    const isType = property === undefined && coordinates.has(coordinate ?? '');
+    // A rule that is handed down can only close more. This would open fields that nobody marked.
+    const opener = isType && !isPublic(target) && lineage(target).find(isPublic);
+    if (opener) {
+      refuse([
+        `public on class ${opener.name} would also open every field of its subclass ${target.name}. Put it on the fields, or on ${target.name} too.`,
+      ]);
+    }
     for (const declaration of lineage(target).flatMap(byClass)) {
       if (declaration.property !== property || declaration.parameter !== parameter) continue;
       unplaced.delete(declaration);
