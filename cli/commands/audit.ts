@@ -12,7 +12,7 @@ export function auditCommand(): Command {
     .option(...SUPERGRAPH_OPTION)
     .option('--html <file>', 'write the list as one searchable page')
     .option('--strict', 'fail if a field is unguarded')
-    .option('--fail-on-blanket', 'fail if only a blanket rule, such as a wildcard, guards a field')
+    .option('--fail-on-blanket', 'fail if only the baseline or a wildcard guards a field')
     .addHelpText(
       'after',
       '\nExit code: 1 if --strict or --fail-on-blanket fails, 2 if it could not run, else 0.',

@@ -14,10 +14,7 @@ export function diffCommand(): Command {
     .option(...CONFIG_OPTION)
     .option('--old-config <file>', 'the config of the earlier supergraph (default: the same)')
     .option('--strict', 'fail on new unguarded fields too')
-    .option(
-      '--fail-on-blanket',
-      'fail on new fields that only a blanket rule, such as a wildcard, guards',
-    )
+    .option('--fail-on-blanket', 'fail on new fields that only the baseline or a wildcard guards')
     .option('--allow-undecided-code', 'with --base, list code that cannot be compared, and pass')
     .addOption(new Option('--markdown', 'print Markdown, for a pull request').conflicts('json'))
     .addHelpText(

@@ -1,7 +1,8 @@
 import { getNamedType, isAbstractType, isObjectType, type GraphQLObjectType } from 'graphql';
+import { byName, toFormula, withholds } from '../../coprocessor/src/analysis/Formula';
 import type { Policy } from '../../coprocessor/src/policy/Policy';
 import { getOrCreate } from '../../coprocessor/src/support/objects';
-import { canDeny, formulaAt, rootTypes } from './guards';
+import { canDeny, rootTypes } from './guards';
 
 interface Step {
   readonly parent: string;
@@ -39,9 +40,12 @@ export class OpenPaths {
     }
   }
 
+  /** Whether some caller gets nothing there, which neither a dry run nor a redaction brings about. */
   isGuarded(coordinate: string): boolean {
     const logic = this.policy.guards.get(coordinate)?.logic;
-    return getOrCreate(this.verdicts, logic, () => canDeny(formulaAt(this.policy, coordinate)));
+    return getOrCreate(this.verdicts, logic, () =>
+      canDeny(toFormula(logic?.expression, byName, withholds)),
+    );
   }
 
   reaches(type: string): boolean {

@@ -1,10 +1,6 @@
-import type { Attachment, Guard, GuardLogic, Policy } from '../../coprocessor/src/policy/Policy';
+import { isBlanket } from '../../coprocessor/src/analysis/isBlanket';
+import type { Guard, GuardLogic, Policy } from '../../coprocessor/src/policy/Policy';
 import { getOrCreate } from '../../coprocessor/src/support/objects';
-
-/** Whether a declaration covers fields that nobody named, such as those not yet written. */
-export function isBlanket({ coordinate }: Attachment): boolean {
-  return coordinate.includes('*');
-}
 
 /** The policy with only the rules that someone chose for their places. It is for reading only. */
 export function withoutBlankets(policy: Policy): Policy {
@@ -13,7 +9,7 @@ export function withoutBlankets(policy: Policy): Policy {
   for (const [coordinate, guard] of policy.guards) {
     const attachments = guard.attachments.filter((attachment) => !isBlanket(attachment));
     if (attachments.length === 0) continue;
-    const logic = getOrCreate(logics, attachments.map(({ text }) => text).join('\n'), () => {
+    const logic = getOrCreate(logics, attachments.map(({ key }) => key).join('\n'), () => {
       const operands = attachments.map(({ expression }) => expression);
       return { ...guard.logic, expression: { kind: 'and' as const, operands } };
     });

@@ -1,6 +1,6 @@
 import { readPolicy, type PolicyOptions } from '../../coprocessor/src/policy/compilePolicy';
 import type { Policy } from '../../coprocessor/src/policy/Policy';
-import type { Problem } from '../../coprocessor/src/policy/PolicyError';
+import type { Problem, ProblemKind } from '../../coprocessor/src/policy/PolicyError';
 import { readDeclaration, ruleNamesIn } from '../../coprocessor/src/policy/readDeclaration';
 import type { Supergraph } from '../../coprocessor/src/policy/readSupergraph';
 import { preExecRule } from '../../coprocessor/src/rules/builders';
@@ -13,9 +13,11 @@ export interface Draft {
   readonly problems: readonly Problem[];
 }
 
+const MADE_UP_FOR: readonly ProblemKind[] = ['no-policy', 'unknown-redactor'];
+
 /**
  * As much of a policy as can be worked out, where `compilePolicy` would refuse it. A name that the
- * config lacks stands for a pre-exec rule of its own, one for each parameter.
+ * config lacks stands for a pre-exec rule of its own, one for each parameter, or for a redactor.
  */
 export function draftPolicy(supergraph: Supergraph, options: PolicyOptions): Draft {
   const { policy, problems } = readPolicy(supergraph, options, (declarations) => {
@@ -27,7 +29,7 @@ export function draftPolicy(supergraph: Supergraph, options: PolicyOptions): Dra
       ...Object.fromEntries(unknownRules.map((name) => [name, standIn()])),
     };
   });
-  return { policy, problems: problems.filter(({ kind }) => kind !== 'no-policy') };
+  return { policy, problems: problems.filter(({ kind }) => !MADE_UP_FOR.includes(kind)) };
 }
 
 /** The rules that the arguments of one `@authz` name; none if they are malformed. */

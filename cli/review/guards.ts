@@ -10,12 +10,14 @@ import { findCounterexample } from '../../coprocessor/src/analysis/findCounterex
 import {
   combine,
   toFormula,
+  withholds,
   type Formula,
   type Naming,
 } from '../../coprocessor/src/analysis/Formula';
+import { isBlanket } from '../../coprocessor/src/analysis/isBlanket';
 import type { Attachment, Policy } from '../../coprocessor/src/policy/Policy';
+import type { OnDeny } from '../../coprocessor/src/rules/Effect';
 import type { Denial, Expression } from '../../coprocessor/src/rules/Expression';
-import { isBlanket } from './blanket';
 
 export type Field = GraphQLField<unknown, unknown>;
 
@@ -23,10 +25,14 @@ export type Field = GraphQLField<unknown, unknown>;
 export interface Source {
   /** As declared, such as `or(IsSelf, IsAdmin)`. */
   readonly rules: string;
-  readonly via: 'direct' | 'inherited' | 'wildcard' | 'type';
+  readonly via: 'direct' | 'inherited' | 'wildcard' | 'type' | 'baseline';
   readonly origin: Attachment['origin'];
   /** The coordinate or wildcard that it is written on. */
   readonly on: string;
+  /** Absent for `reject`, and beside `redact`. */
+  readonly onDeny?: OnDeny;
+  readonly redact?: string;
+  readonly dryRun?: true;
 }
 
 /** For printing: keeps the user's names for `allow` and `deny`, and spells out a nameless ready rule. */
@@ -37,14 +43,15 @@ export function beforeExecution(
   expression: Expression | Denial | undefined,
   naming: Naming,
 ): Formula {
-  if (expression && 'operands' in expression && expression.kind !== 'trial') {
+  if (expression && 'operands' in expression) {
     const operands = expression.operands.map((operand) => beforeExecution(operand, naming));
     return combine(expression.kind === 'or' ? 'or' : 'and', operands);
   }
   const isLate = expression?.kind === 'leaf' && expression.rule.phase === 'post';
-  return isLate || toFormula(expression, naming);
+  return isLate || toFormula(expression, naming, withholds);
 }
 
+/** Who gets the true value. */
 export function formulaAt(policy: Policy, coordinate: string, naming?: Naming): Formula {
   return toFormula(policy.guards.get(coordinate)?.logic.expression, naming);
 }
@@ -56,14 +63,28 @@ export function canDeny(formula: Formula): boolean {
 
 export function sourcesAt(policy: Policy, coordinate: string): Source[] {
   return (policy.guards.get(coordinate)?.attachments ?? []).map((attachment) => {
-    const { coordinate: on, origin, text } = attachment;
+    const { coordinate: on, origin, text, effect } = attachment;
+    const { action, redactor, dryRun } = effect;
     const via = isBlanket(attachment) ? 'wildcard' : on === coordinate ? 'direct' : 'inherited';
-    return { rules: text, via, origin, on };
+    return {
+      rules: text,
+      via: origin === 'baseline' ? origin : via,
+      origin,
+      on,
+      ...(action === 'redact' ? { redact: redactor } : action !== 'reject' && { onDeny: action }),
+      ...(dryRun && { dryRun }),
+    };
   });
 }
 
+/** Its rules and, unless that is a rejection, what their denial does: `IsSelf (hide)`. */
+export function describeRules({ rules, onDeny, redact, dryRun }: Source): string {
+  const effects = [onDeny, redact && `redact with ${redact}`, dryRun && 'dry run'].filter(Boolean);
+  return effects.length > 0 ? `${rules} (${effects.join(', ')})` : rules;
+}
+
 export function describeSource(source: Source): string {
-  return `${source.rules}: ${describeOrigin(source)}`;
+  return `${describeRules(source)}: ${describeOrigin(source)}`;
 }
 
 export function describeOrigin({ via, origin, on }: Source): string {
@@ -73,6 +94,7 @@ export function describeOrigin({ via, origin, on }: Source): string {
     type: `${how} on ${on === '*' ? 'every type' : `the type ${on}`}`,
     inherited: `inherited from ${how} on ${on}`,
     wildcard: `the wildcard ${on} in ${how}`,
+    baseline: 'the baseline',
   };
   return why[via];
 }
@@ -89,4 +111,11 @@ export function rootTypes(schema: GraphQLSchema): GraphQLObjectType[] {
 
 export function returnedName(field: Field): string {
   return getNamedType(field.type).name;
+}
+
+/** Whether it is the coordinate of a field of an object type. */
+export function hasField(schema: GraphQLSchema, coordinate: string): boolean {
+  const [typeName = '', field = ''] = coordinate.split('.');
+  const type = schema.getType(typeName);
+  return isObjectType(type) && field in type.getFields();
 }

@@ -24,14 +24,20 @@ test("the starter's factories decide", () => {
   expect(json('explain', '{ a b }', '--claims', claims).outcome).toBe('allowed');
   expect(json('explain', '{ a }', '--claims', '{}')).toMatchObject({
     outcome: 'rejected',
-    ran: [{ rule: 'HasScope("read")', passed: false }],
+    ran: [
+      { rule: 'IsSignedIn', passed: true },
+      { rule: 'HasScope("read")', passed: false },
+    ],
   });
 });
 
 test('audit shows parameters, and ready rules as they were written', () => {
   const { folder, json } = starter();
   const { coordinates, rules } = json('audit', '--html', 'audit.html');
-  expect(coordinates[0]).toMatchObject({ coordinate: 'Query.a', requires: 'HasScope("read")' });
+  expect(coordinates[0]).toMatchObject({
+    coordinate: 'Query.a',
+    requires: 'IsSignedIn and HasScope("read")',
+  });
   expect(rules).toEqual(
     expect.arrayContaining([
       expect.objectContaining({ name: 'IsAdmin', means: 'hasClaim(role, admin)' }),
@@ -53,7 +59,11 @@ test("diff fails on another parameter, on a factory's code and on turning strict
     status: 1,
     changes: [
       { coordinate: 'strict', change: 'weaker' },
-      { coordinate: 'Query.a', before: 'HasScope("read")', after: 'HasScope("write")' },
+      {
+        coordinate: 'Query.a',
+        before: 'IsSignedIn and HasScope("read")',
+        after: 'IsSignedIn and HasScope("write")',
+      },
     ],
     codeChanges: [{ key: 'rules.HasClaim', change: 'changed' }],
   });

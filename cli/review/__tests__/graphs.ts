@@ -1,7 +1,7 @@
 import { parse, Source } from 'graphql';
 import { allow, and, deny, or, postExecRule, preExecRule } from 'supergraph-authz';
 import type { AuthSchema } from 'supergraph-authz';
-import { compilePolicy } from '../../../coprocessor/src/policy/compilePolicy';
+import { compilePolicy, type PolicyOptions } from '../../../coprocessor/src/policy/compilePolicy';
 import { withAuthzTypeDefs } from '../../../subgraph-kit';
 import { federationLink } from '../../../subgraph-kit/__tests__/compose';
 import { composeUnchecked, type Subgraph } from '../../../supergraph/compose';
@@ -32,3 +32,15 @@ export const supergraphText = (sdl: string) => composeUnchecked(subgraphsOf({ ma
 
 export const policyOf = (sdl: string, authSchema?: AuthSchema, rules: any = RULES) =>
   compilePolicy(parseSupergraph(supergraphText(sdl), 'supergraph.graphql'), { rules, authSchema });
+
+const REDACTORS = {
+  Last4: (text: string) => text.slice(-4),
+  Last8: (text: string) => text.slice(-8),
+};
+
+export const policyWith = (sdl: string, options: Partial<PolicyOptions> = {}) =>
+  compilePolicy(parseSupergraph(supergraphText(sdl), 'supergraph.graphql'), {
+    rules: RULES,
+    redactors: REDACTORS,
+    ...options,
+  });

@@ -15,6 +15,10 @@ export interface Audit {
   /** The SHA-256 of its text. */
   readonly schemaId: string;
   readonly onDeny: string;
+  /** Its rules, as declared. */
+  readonly baseline: string | null;
+  readonly dropEdges: boolean;
+  readonly hideDenied: boolean;
   readonly totals: Record<Status, number>;
   readonly groups: Record<Group, number>;
   readonly warnings: ReadonlyArray<{ coordinate: string; message: string }>;
@@ -26,9 +30,14 @@ export const GROUP_TEXT: Record<Group, { title: string; meaning: string }> = {
   open: { title: 'Unguarded', meaning: 'Anyone can reach these without meeting a rule.' },
   blanket: {
     title: 'Blanket rule only',
-    meaning: 'Nobody chose a rule for these: they would be unguarded but for a catch-all.',
+    meaning:
+      'Nobody chose a rule for these: they would be unguarded but for the baseline or a wildcard.',
   },
-  public: { title: 'Public', meaning: 'Their rules admit everyone.' },
+  public: {
+    title: 'Public',
+    meaning:
+      'Open on purpose: they are marked public, or their rules admit everyone or only redact.',
+  },
   indirect: {
     title: 'Guarded indirectly',
     meaning: 'Only rules on the way to them, or on the type that they return, can deny.',

@@ -8,10 +8,12 @@ import {
 import {
   byName,
   combine,
+  conceals,
   printFormula,
   toFormula,
 } from '../../../coprocessor/src/analysis/Formula';
 import type { Policy } from '../../../coprocessor/src/policy/Policy';
+import type { OnDeny } from '../../../coprocessor/src/rules/Effect';
 import { withoutBlankets } from '../blanket';
 import {
   asWritten,
@@ -43,6 +45,10 @@ export interface Entry {
   readonly sources: readonly Source[];
   /** Where no rule of its own stops a caller: how it is reached, or what does. */
   readonly reason: string | null;
+  /** Present if the baseline is lifted from it. */
+  readonly public?: true;
+  /** The outcome that it sets for the type rules of the objects that it returns. */
+  readonly valuesOnDeny?: OnDeny;
 }
 
 /** Every field of an object type, and each other coordinate that has a rule. Open ones first. */
@@ -62,6 +68,15 @@ export function listCoordinates(policy: Policy): Entry[] {
   });
 }
 
+/** What else there is to say of an entry, after its sources. */
+export function remarksOn({ reason, valuesOnDeny, ...entry }: Entry): string[] {
+  return [
+    ...(entry.public ? ['Marked public, so no baseline holds'] : []),
+    ...(valuesOnDeny ? [`For the type rules of its objects, onDeny is ${valuesOnDeny}`] : []),
+    ...(reason ? [reason] : []),
+  ];
+}
+
 function listStatuses(policy: Policy): Array<Omit<Entry, 'group'>> {
   const paths = new OpenPaths(policy);
   const entries: Array<Omit<Entry, 'group'>> = [];
@@ -75,15 +90,27 @@ function listStatuses(policy: Policy): Array<Omit<Entry, 'group'>> {
       ...sourcesAt(policy, coordinate),
     ];
     const formulas = guards.map(({ logic }) => toFormula(logic.expression, asWritten));
-    const requires = guards.length > 0 ? printFormula(combine('and', formulas)) : null;
+    const effects = guards
+      .flatMap(({ attachments }) => attachments.map(({ effect }) => effect))
+      .filter(conceals);
+    const requires = effects.length > 0 ? printFormula(combine('and', formulas)) : null;
+    const isPublic = policy.publicFields.has(coordinate);
+    const valuesOnDeny = policy.valueActions.get(coordinate);
+    const marks = { ...(isPublic && { public: isPublic }), ...(valuesOnDeny && { valuesOnDeny }) };
     const entry = (status: Status, reason: string | null = null): void =>
-      void entries.push({ coordinate, status, requires, sources, reason });
+      void entries.push({ coordinate, status, requires, sources, reason, ...marks });
 
     if (holders.some((holder) => paths.isGuarded(holder))) return entry('guarded');
     const cover = parent && field && coverOf(policy, paths, parent, field);
     if (cover) return entry('indirect', cover);
+    // A type or an input is listed for its rules alone. With none in force, its fields tell.
+    if (effects.length === 0 && !field) return;
     const path = parent && paths.pathTo(parent.name);
-    entry(guards.length > 0 ? 'public' : 'open', path ? `Reached through ${path}` : null);
+    const reasons = [
+      path && `Reached through ${path}`,
+      effects.some(({ redactor }) => redactor) && 'Only a redaction guards it',
+    ].filter(Boolean);
+    entry(effects.length > 0 || isPublic ? 'public' : 'open', reasons.join('. ') || null);
   };
 
   for (const type of objectTypes(policy.schema)) {

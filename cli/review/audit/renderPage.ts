@@ -2,9 +2,9 @@ import { createHash } from 'node:crypto';
 import type { GraphQLField, GraphQLSchema } from 'graphql';
 import type { Policy } from '../../../coprocessor/src/policy/Policy';
 import { leavesOf } from '../../../coprocessor/src/rules/Expression';
-import { describeOrigin, describeSource } from '../guards';
+import { describeOrigin, describeRules, describeSource } from '../guards';
 import { GROUP_TEXT, type Audit, type RuleSummary } from './Audit';
-import { GROUPS, type Entry, type Group } from './listCoordinates';
+import { GROUPS, remarksOn, type Entry, type Group } from './listCoordinates';
 import { markup, Markup } from './markup';
 import { SCRIPT, STYLE, UNFOLDED_ROWS } from './pageAssets';
 
@@ -25,7 +25,7 @@ export function renderPage(audit: Audit, policy: Policy): string {
 <body>
 <header>
 <h1>Authorization audit</h1>
-<p><code>${audit.supergraph}</code> · SHA-256 <code title="${audit.schemaId}">${audit.schemaId.slice(0, 12)}</code> · on denial: <code>${audit.onDeny}</code> · <a href="#rules">Rules</a></p>
+<p><code>${audit.supergraph}</code> · SHA-256 <code title="${audit.schemaId}">${audit.schemaId.slice(0, 12)}</code> · on denial: <code>${audit.onDeny}</code>${settings(audit)} · <a href="#rules">Rules</a></p>
 </header>
 <main>
 ${warnings(audit)}
@@ -52,6 +52,12 @@ ${GROUPS.map((name) => group(name, audit, policy))}
 
 function hash(text: string): string {
   return `sha256-${createHash('sha256').update(text).digest('base64')}`;
+}
+
+function settings(audit: Audit): Markup {
+  const switches = (['dropEdges', 'hideDenied'] as const).filter((key) => audit[key]);
+  const baseline = audit.baseline !== null && markup` · baseline: <code>${audit.baseline}</code>`;
+  return markup`${baseline}${switches.map((key) => markup` · <code>${key}</code>`)}`;
 }
 
 function warnings(audit: Audit): Markup | false {
@@ -85,16 +91,13 @@ function group(name: Group, { coordinates }: Audit, policy: Policy): Markup | fa
   );
 }
 
-function row(
-  { coordinate, requires, sources, reason }: Entry,
-  policy: Policy,
-  isFolded: boolean,
-): Markup {
+function row(entry: Entry, policy: Policy, isFolded: boolean): Markup {
+  const { coordinate, requires, sources } = entry;
   const { type, description } = definitionAt(policy.schema, coordinate) ?? {};
   const why = sources.map((source) =>
-    source.rules === requires ? describeOrigin(source) : describeSource(source),
+    describeRules(source) === requires ? describeOrigin(source) : describeSource(source),
   );
-  if (reason) why.push(reason);
+  why.push(...remarksOn(entry));
   return markup`
 <tr${isFolded && markup` class="folded"`} data-rules="${JSON.stringify(rulesAt(policy, sources))}"><td><code>${coordinate}</code> <span>${type?.toString()}</span> ${description && markup`<small>${description}</small>`}</td>
 <td>${requires === null ? markup`<span>No rule</span>` : markup`<code>${requires}</code>`}</td>

@@ -1,6 +1,6 @@
 import { compilePolicy } from '../../../coprocessor/src/policy/compilePolicy';
 import { printFormula, toFormula } from '../../../coprocessor/src/analysis/Formula';
-import type { Policy } from '../../../coprocessor/src/policy/Policy';
+import { BASELINE, type Policy } from '../../../coprocessor/src/policy/Policy';
 import { leavesOf } from '../../../coprocessor/src/rules/Expression';
 import { writtenForm } from '../../../coprocessor/src/rules/readyRules';
 import { sha256 } from '../../../coprocessor/src/support/sha256';
@@ -11,7 +11,7 @@ import { loadSupergraph, loadValidProject, type ProjectOptions } from '../loadPr
 import type { Report } from '../reportCommand';
 import { columns, noteLines, section } from '../wording';
 import { GROUP_TEXT, type Audit, type RuleSummary } from './Audit';
-import { GROUPS, listCoordinates, type Entry } from './listCoordinates';
+import { GROUPS, listCoordinates, remarksOn, type Entry } from './listCoordinates';
 import { renderPage } from './renderPage';
 
 export interface AuditOptions extends ProjectOptions {
@@ -42,9 +42,12 @@ export async function runAudit(options: AuditOptions): Promise<Report> {
     supergraph: supergraph.file,
     schemaId: sha256(supergraph.sdl),
     onDeny: config.onDeny ?? 'reject',
+    baseline: policy.attachments.get(BASELINE)?.[0]?.text ?? null,
+    dropEdges: Boolean(config.dropEdges),
+    hideDenied: policy.hidesDenied,
     totals,
     groups,
-    warnings: config.dryRun ? [DRY_RUN, ...leaks] : leaks,
+    warnings: [...(config.dryRun ? [DRY_RUN] : []), ...listDryRuns(policy), ...leaks],
     coordinates,
     rules: summariseRules(policy),
   };
@@ -62,6 +65,16 @@ export async function runAudit(options: AuditOptions): Promise<Report> {
   return { json: { ok: !failed, ...audit, notes }, lines, failed };
 }
 
+function listDryRuns({ attachments }: Policy): Audit['warnings'] {
+  return [...attachments.values()]
+    .flat()
+    .filter(({ effect }) => effect.dryRun)
+    .map(({ coordinate, text }) => ({
+      coordinate,
+      message: `${text} is on a dry run, so it is not enforced.`,
+    }));
+}
+
 function summariseRules({ rules }: Policy): RuleSummary[] {
   return [...rules.meanings].map(([name, expression]) => {
     const phases = new Set(leavesOf(expression).map(({ rule }) => rule.phase));
@@ -77,8 +90,9 @@ function summariseRules({ rules }: Policy): RuleSummary[] {
 }
 
 function listing({ coordinates, warnings }: Audit): string[] {
-  const describe = ({ coordinate, sources, reason }: Entry): Array<[string, string]> => {
-    const [first = '', ...rest] = [...sources.map(describeSource), ...(reason ? [reason] : [])];
+  const describe = (entry: Entry): Array<[string, string]> => {
+    const { coordinate, sources } = entry;
+    const [first = '', ...rest] = [...sources.map(describeSource), ...remarksOn(entry)];
     return [[coordinate, first], ...rest.map((text): [string, string] => ['', text])];
   };
   return [

@@ -8,8 +8,13 @@ export type FindingKind =
   | 'unreachable-subgraph'
   | 'lost-rule'
   | 'post-exec-mutation'
+  | 'redacted-mutation'
+  | 'denial-spreads'
   | 'shared-root-rule'
+  | 'shared-public'
   | 'unused-rule'
+  | 'unused-redactor'
+  | 'unused-public'
   | 'dry-run'
   | 'router-config';
 

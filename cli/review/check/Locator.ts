@@ -1,4 +1,5 @@
 import { Kind, parse, type ASTNode } from 'graphql';
+import { BASELINE } from '../../../coprocessor/src/policy/Policy';
 import { getOrCreate } from '../../../coprocessor/src/support/objects';
 import { readTextFile } from '../../../coprocessor/src/support/readTextFile';
 import { listRuleUses, type RuleUse } from '../../../supergraph/compose/listRuleUses';
@@ -6,6 +7,8 @@ import { lineOf, type Subgraph } from '../../../supergraph/compose/Subgraph';
 import type { SupergraphFile } from '../loadProject';
 import { shortPath } from '../wording';
 import type { Finding, Place, Unplaced } from './Finding';
+
+const ABOUT_A_KEY = ['invalid-config', 'invalid-supergraph', 'dry-run', 'unused-redactor'];
 
 /** Gives findings the file and line to edit: a subgraph's if it is known, not the supergraph's. */
 export class Locator {
@@ -69,17 +72,25 @@ export class Locator {
   /** A config is a program, so this is a search: for each key in turn, from the one before. */
   private inConfig({ kind, coordinate }: Unplaced): Place {
     const keys: string[] = coordinate.match(/[^.(:)]+/g) ?? [];
-    const isConfigKey = ['invalid-config', 'invalid-supergraph', 'dry-run'].includes(kind);
-    if (!isConfigKey && keys[0] !== 'rules') keys.unshift('authSchema');
+    if (!ABOUT_A_KEY.includes(kind) && keys[0] !== 'rules' && coordinate !== BASELINE) {
+      const mentions = (key = ''): boolean => this.configLines.some(holding(key));
+      const isListed = mentions('authSchema') && mentions(keys[0]);
+      if (!isListed && mentions('attach')) keys.splice(0, keys.length, 'attach');
+      else keys.unshift('authSchema');
+    }
     let found = 0;
     for (const key of keys) {
-      const holdsKey = (line: string): boolean => line.split(/[^\w$*]+/).includes(key);
+      const holdsKey = holding(key);
       const below = this.configLines.findIndex((line, index) => index >= found && holdsKey(line));
       const index = below === -1 ? this.configLines.findIndex(holdsKey) : below;
       if (index !== -1) found = index;
     }
     return { file: this.configFile, line: found + 1 };
   }
+}
+
+function holding(key: string): (line: string) => boolean {
+  return (line) => line.split(/[^\w$*]+/).includes(key);
 }
 
 /** A definition starts at its description. */

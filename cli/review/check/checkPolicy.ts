@@ -6,13 +6,16 @@ import type { Policy } from '../../../coprocessor/src/policy/Policy';
 import { PolicyError, type Problem } from '../../../coprocessor/src/policy/PolicyError';
 import { findLostRules } from '../../../supergraph/compose/findLostRules';
 import type { Subgraph } from '../../../supergraph/compose/Subgraph';
-import { draftPolicy, namesIn } from '../draftPolicy';
+import { draftPolicy } from '../draftPolicy';
 import type { SupergraphFile } from '../loadProject';
 import { shortPath } from '../wording';
 import { toFinding, type Finding, type Unplaced } from './Finding';
 import { findLeaks } from './findLeaks';
+import { findRedactedMutations } from './findRedactedMutations';
+import { findSharedPublic } from './findSharedPublic';
 import { findSharedRootRules } from './findSharedRootRules';
-import { findUnusedRules } from './findUnusedRules';
+import { findSpreadingDenials } from './findSpreadingDenials';
+import { findUnused } from './findUnused';
 import { Locator } from './Locator';
 
 /** What start-up would refuse in the policy, and what it would accept and should not. */
@@ -37,7 +40,7 @@ export function checkPolicy(
   // A rule that was lost on the way is reported as that, and not as unused too.
   const inSubgraphs = subgraphs
     .flatMap((subgraph) => locator.usesIn(subgraph))
-    .flatMap(({ node }) => namesIn(argumentsOf(node as ConstDirectiveNode)));
+    .map(({ node }) => argumentsOf(node as ConstDirectiveNode));
 
   const findings: Unplaced[] = [
     ...problems.map((problem): Unplaced => {
@@ -50,8 +53,11 @@ export function checkPolicy(
       .filter(({ kind }) => kind !== 'no-policy' || problems.length === 0)
       .map((mistake) => toFinding(mistake, options.strict)),
     ...findSharedRootRules(supergraph, policy, locator),
+    ...findSharedPublic(supergraph, policy, locator),
+    ...findRedactedMutations(policy),
+    ...findSpreadingDenials(policy),
     // A refused declaration is left out of the policy, so its rules would seem unused.
-    ...(problems.length > 0 ? [] : findUnusedRules(supergraph, policy, inSubgraphs)),
+    ...(problems.length > 0 ? [] : findUnused(supergraph, policy, inSubgraphs)),
   ];
   return [...lost, ...findings.map((finding) => locator.place(finding))];
 }

@@ -13,6 +13,7 @@ import { Locator } from './Locator';
 const SURE_IN_PART: readonly FindingKind[] = [
   'invalid-rule',
   'unknown-rule',
+  'unknown-redactor',
   'invalid-declaration',
   'invalid-parameter',
   'unenforced-placement',

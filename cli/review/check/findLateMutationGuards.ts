@@ -1,5 +1,5 @@
 import { getNamedType, isAbstractType } from 'graphql';
-import { combine } from '../../../coprocessor/src/analysis/Formula';
+import { combine, conceals } from '../../../coprocessor/src/analysis/Formula';
 import type { Policy } from '../../../coprocessor/src/policy/Policy';
 import { asWritten, beforeExecution, canDeny } from '../guards';
 import type { Unplaced } from './Finding';
@@ -18,12 +18,18 @@ export function findLateMutationGuards({ schema, guards }: Policy): Unplaced[] {
     const members = isAbstractType(type) ? schema.getPossibleTypes(type) : [];
     const late = [...named, ...members.flatMap(({ name }) => guards.get(name) ?? [])]
       .flatMap(({ logic }) => logic.leaves)
-      .filter(({ rule }) => rule.phase === 'post');
+      .filter(({ rule, effect }) => rule.phase === 'post' && conceals(effect));
     if (late.length === 0) return [];
     const names = [...new Set(late.map(({ rule }) => rule.name))].join(', ');
+    const redacts = named.some(({ attachments }) =>
+      attachments.some(
+        ({ hasPreRules, effect }) => hasPreRules && effect.action === 'redact' && conceals(effect),
+      ),
+    );
     const message =
-      `Anyone can run it: a post-exec rule (${names}) hides the result only after the change is ` +
-      'made. Add a pre-exec rule that has to pass, or the ready rule allow if it is open to all.';
+      `${redacts ? 'Only a redaction comes before it' : 'Anyone can run it'}: a post-exec rule ` +
+      `(${names}) hides the result only after the change is made. Add a pre-exec rule that has ` +
+      'to pass, or the ready rule allow if it is open to all.';
     const node = field.astNode ?? undefined;
     return [{ severity: 'error', kind: 'post-exec-mutation', coordinate, message, node }];
   });

@@ -56,7 +56,7 @@ test.each([
   ["jwt: { algorithms: ['HS256'] }", 'jwt'],
   ["jwt: { secret: undefined, algorithms: ['RS256'] }", 'jwt.algorithms'],
   ["jwt: { publicKey: 'not a key', algorithms: ['RS256'] }", 'jwt'],
-  ["onDeny: 'hide'", 'onDeny'],
+  ["onDeny: 'skip'", 'onDeny'],
   ["persistedQueries: { manifest: 'gone.json' }", 'persistedQueries.manifest'],
 ])('refuses the config with %s', (extra, coordinate) => {
   expect(withConfig(extra).json('check')).toMatchObject({

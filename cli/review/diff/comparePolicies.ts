@@ -4,10 +4,12 @@ import {
   byName,
   combine,
   printFormula,
+  toFormula,
+  withholds,
   type Formula,
   type Naming,
 } from '../../../coprocessor/src/analysis/Formula';
-import type { Policy } from '../../../coprocessor/src/policy/Policy';
+import { BASELINE, type Attachment, type Policy } from '../../../coprocessor/src/policy/Policy';
 import { getOrCreate } from '../../../coprocessor/src/support/objects';
 import {
   beforeExecution,
@@ -18,6 +20,7 @@ import {
   type Field,
 } from '../guards';
 import { OpenPaths } from '../OpenPaths';
+import { listRedactions, type Redaction } from './listRedactions';
 
 export interface Change {
   readonly coordinate: string;
@@ -31,7 +34,11 @@ export interface Change {
 
 /** What a caller has to pass at one coordinate. */
 interface Demand {
+  /** For the true value. */
   readonly own: Formula;
+  readonly redactions: readonly Redaction[];
+  /** Why it demands less than it may seem to, such as a dry run. */
+  readonly remarks: readonly string[];
   /** What else stops the same request, and so makes up for a rule that has moved there. */
   readonly nearby: Formula;
   /** A field's type. */
@@ -48,7 +55,9 @@ export function comparePolicies(before: Policy, after: Policy): Change[] {
     if (!then) continue;
     // A type's rules are compared at the type, unless the field has stopped returning it.
     const own = then.returns === now.returns ? then.own : combine('and', [then.own, then.nearby]);
-    const key = JSON.stringify([own, then.nearby, now.own, now.nearby]);
+    const key = JSON.stringify(
+      [{ ...then, own }, now].map((side) => ({ ...side, returns: undefined })),
+    );
     const change = getOrCreate(known, key, () => compare({ ...then, own }, now));
     if (change) changes.push({ coordinate, ...change });
   }
@@ -56,12 +65,31 @@ export function comparePolicies(before: Policy, after: Policy): Change[] {
 }
 
 function compare(then: Demand, now: Demand): Omit<Change, 'coordinate'> | null {
-  const sides = { before: printFormula(then.own), after: printFormula(now.own) };
-  const found = findCounterexample(combine('and', [now.own, now.nearby]), then.own);
+  const sides = { before: printDemand(then), after: printDemand(now) };
+  const found = findGain(now, then);
   if (found === 'too-complex') return { change: 'undecided', ...sides };
   if (found) return { change: 'weaker', ...sides, example: Object.fromEntries(found) };
-  const isStricter = findCounterexample(combine('and', [then.own, then.nearby]), now.own);
-  return isStricter ? { change: 'stricter', ...sides } : null;
+  return findGain(then, now) ? { change: 'stricter', ...sides } : null;
+}
+
+/**
+ * Looks for a caller who gets something under `one` and not under `other`. The true value tells all
+ * that a redacted one does. Of two redactors, either may tell more.
+ */
+function findGain(one: Demand, other: Demand): ReturnType<typeof findCounterexample> {
+  let found = findCounterexample(combine('and', [one.own, one.nearby]), other.own);
+  for (const [redactor, callers] of one.redactions) {
+    const same = new Map(other.redactions).get(redactor) ?? false;
+    found ??= findCounterexample(callers, combine('or', [other.own, same]));
+  }
+  return found;
+}
+
+function printDemand({ own, redactions, remarks }: Demand): string {
+  const redacted = redactions.map(
+    ([name, callers]) => `redacted with ${name} for ${printFormula(callers)}`,
+  );
+  return [printFormula(own), ...redacted, ...remarks].join('; ');
 }
 
 /** A rule that has moved to the other side of execution is no longer the same rule. */
@@ -77,29 +105,63 @@ function namingBefore(after: Policy): Naming {
 /** Interfaces are left out: their rules hold at each implementer, and are compared there. */
 function* demandsOf(policy: Policy, naming: Naming): Generator<[string, Demand]> {
   const at = (coordinate: string): Formula => formulaAt(policy, coordinate, naming);
+  const held = (coordinate: string): readonly Attachment[] =>
+    policy.guards.get(coordinate)?.attachments ?? [];
+  const demand = (coordinate: string, attachments = held(coordinate)): Demand => ({
+    own: at(coordinate),
+    nearby: true,
+    redactions: listRedactions(attachments, naming),
+    remarks: [
+      ...(policy.publicFields.has(coordinate) ? ['public'] : []),
+      ...attachments
+        .filter(({ effect }) => effect.dryRun)
+        .map(({ text }) => `${text} is on a dry run`),
+    ],
+  });
   const roots = rootTypes(policy.schema);
   // The pre-exec rules of a field's type are decided before the field runs.
   const upFront = (field: Field): Formula =>
     beforeExecution(policy.guards.get(returnedName(field))?.logic.expression, naming);
 
+  // It also holds for the fields that are not written yet.
+  const baseline = policy.attachments.get(BASELINE) ?? [];
+  yield [
+    BASELINE,
+    { ...demand(BASELINE, baseline), own: toFormula(baseline[0]?.expression, naming) },
+  ];
+
   for (const type of objectTypes(policy.schema)) {
     const onType = at(type.name);
     // A type's rule also hides that an object exists. A root type always does.
-    if (!roots.includes(type)) yield [type.name, { own: onType, nearby: true }];
+    if (!roots.includes(type)) yield [type.name, demand(type.name)];
     for (const field of Object.values(type.getFields())) {
       const coordinate = `${type.name}.${field.name}`;
       const own = combine('and', [onType, at(coordinate)]);
       const nearby = upFront(field);
-      yield [coordinate, { own, nearby, returns: returnedName(field) }];
+      yield [
+        coordinate,
+        {
+          ...demand(coordinate, [...held(type.name), ...held(coordinate)]),
+          own,
+          nearby,
+          returns: returnedName(field),
+        },
+      ];
+      // A redacted field still runs with its arguments.
+      const stops = combine('and', [
+        onType,
+        toFormula(policy.guards.get(coordinate)?.logic.expression, naming, withholds),
+        nearby,
+      ]);
       for (const { name } of field.args) {
         const argument = `${coordinate}(${name}:)`;
-        yield [argument, { own: at(argument), nearby: combine('and', [own, nearby]) }];
+        yield [argument, { ...demand(argument), nearby: stops }];
       }
     }
   }
   for (const type of Object.values(policy.schema.getTypeMap()).filter(isInputObjectType)) {
     for (const name of Object.keys(type.getFields())) {
-      yield [`${type.name}.${name}`, { own: at(`${type.name}.${name}`), nearby: true }];
+      yield [`${type.name}.${name}`, demand(`${type.name}.${name}`)];
     }
   }
 }

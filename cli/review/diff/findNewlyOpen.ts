@@ -1,6 +1,6 @@
-import { isObjectType, type GraphQLSchema } from 'graphql';
 import type { Policy } from '../../../coprocessor/src/policy/Policy';
 import { listCoordinates, type Group } from '../audit/listCoordinates';
+import { hasField } from '../guards';
 import type { Diff } from './renderDiff';
 
 /** The fields that nobody has chosen a rule for, and that were not like that before. */
@@ -21,10 +21,4 @@ export function findNewlyOpen(
       (coordinate) => !['open', 'public', 'blanket'].includes(earlier.get(coordinate) ?? 'absent'),
     ),
   };
-}
-
-function hasField(schema: GraphQLSchema, coordinate: string): boolean {
-  const [typeName = '', field = ''] = coordinate.split('.');
-  const type = schema.getType(typeName);
-  return isObjectType(type) && field in type.getFields();
 }

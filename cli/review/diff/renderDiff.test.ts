@@ -3,6 +3,7 @@ import { toMarkdown } from './renderDiff';
 const NONE = {
   ok: true,
   changes: [],
+  outcomeChanges: [],
   codeChanges: [],
   newUnguarded: [],
   newBlanket: [],

@@ -2,12 +2,14 @@ import { getOrCreate } from '../../../coprocessor/src/support/objects';
 import { printable } from '../printable';
 import { count, noteLines, section } from '../wording';
 import type { CodeChange } from './code/compareCode';
+import type { OutcomeChange } from './compareOutcomes';
 import type { Change } from './comparePolicies';
 
 /** What `diff --json` prints. */
 export interface Diff {
   readonly ok: boolean;
   readonly changes: readonly Change[];
+  readonly outcomeChanges: readonly OutcomeChange[];
   readonly codeChanges: readonly CodeChange[];
   readonly newUnguarded: readonly string[];
   readonly newBlanket: readonly string[];
@@ -41,7 +43,8 @@ function codeBlock(lines: readonly string[]): string[] {
   return [`${fence}text`, ...lines.map(printable), fence];
 }
 
-function sectionsOf({ changes, codeChanges, newUnguarded, newBlanket }: Diff): Section[] {
+function sectionsOf(diff: Diff): Section[] {
+  const { changes, outcomeChanges, codeChanges, newUnguarded, newBlanket } = diff;
   const logic = (kind: Change['change']): string[] =>
     grouped(only(changes, kind).map((change) => [change.coordinate, describe(change)]));
   const code = (kind: CodeChange['change']): string[] =>
@@ -54,10 +57,15 @@ function sectionsOf({ changes, codeChanges, newUnguarded, newBlanket }: Diff): S
     ['New unguarded fields', newUnguarded],
     ['New fields with only a blanket rule', newBlanket],
     ['Harder to reach', logic('stricter')],
+    [
+      'Denied in another way',
+      grouped(outcomeChanges.map((each) => [each.coordinate, describe(each)])),
+    ],
   ];
 }
 
-function summaryOf({ changes, codeChanges, newUnguarded, newBlanket }: Diff): string {
+function summaryOf(diff: Diff): string {
+  const { changes, outcomeChanges, codeChanges, newUnguarded, newBlanket } = diff;
   const ifAny = ({ length }: readonly unknown[], text: string): string[] =>
     length > 0 ? [`${length} ${text}`] : [];
   const totals = [
@@ -66,6 +74,7 @@ function summaryOf({ changes, codeChanges, newUnguarded, newBlanket }: Diff): st
     ...ifAny(only(codeChanges, 'changed'), 'with changed code'),
     ...ifAny(only(codeChanges, 'undecided'), 'with code that cannot be compared'),
     `${only(changes, 'stricter').length} harder to reach`,
+    ...ifAny(outcomeChanges, 'denied in another way'),
     count(newUnguarded.length, 'new unguarded field'),
     ...ifAny(newBlanket, 'new with only a blanket rule'),
   ];
@@ -76,7 +85,7 @@ function only<T extends { change: string }>(changes: readonly T[], kind: T['chan
   return changes.filter(({ change }) => change === kind);
 }
 
-function describe({ before, after, example = {} }: Change): string[] {
+function describe({ before, after, example = {} }: Omit<Change, 'change'>): string[] {
   const outcomes = Object.entries(example).map(
     ([rule, passes]) => `${rule} ${passes ? 'passes' : 'denies'}`,
   );

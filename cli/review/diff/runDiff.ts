@@ -15,8 +15,11 @@ import { BaseTree } from './base/BaseTree';
 import { loadBase } from './base/loadBase';
 import { compareCode, type CodeChange } from './code/compareCode';
 import { listSubjects } from './code/listSubjects';
+import { compareOutcomes } from './compareOutcomes';
 import { comparePolicies } from './comparePolicies';
+import { compareSettings } from './compareSettings';
 import { findNewlyOpen } from './findNewlyOpen';
+import { findNewlyPublic } from './findNewlyPublic';
 import { toMarkdown, toText, type Diff } from './renderDiff';
 import type { Side } from './Side';
 
@@ -34,8 +37,8 @@ export interface DiffOptions {
 const OUTDATED: ProblemKind[] = ['unknown-coordinate', 'invalid-selection-set'];
 
 const NO_CONFIG =
-  'There is no config here, so each rule name counts as a rule of its own and authSchema is left ' +
-  'out. Name one with --config.';
+  'There is no config here, so each rule name counts as a rule of its own and what a config attaches ' +
+  'is left out. Name one with --config.';
 const ONE_CONFIG =
   "Both sides use the same config. To see changes in it and in rules' code too, use --base.";
 const TWO_CONFIGS =
@@ -110,13 +113,15 @@ function compare(
   const after = readPolicy(now.supergraph, newConfig, []);
   if (newConfig) assertStarts(now.supergraph, newConfig);
 
-  const changes = comparePolicies(before, after);
-  if (newConfig?.dryRun && !oldConfig?.dryRun) {
-    changes.unshift({ coordinate: 'dryRun', change: 'weaker', before: 'off', after: 'on' });
-  }
-  if (oldConfig?.strict && !newConfig?.strict) {
-    changes.unshift({ coordinate: 'strict', change: 'weaker', before: 'on', after: 'off' });
-  }
+  const changes = [
+    ...compareSettings(oldConfig, newConfig),
+    ...comparePolicies(before, after),
+    ...findNewlyPublic(before, after, newConfig !== undefined),
+  ];
+  const outcomeChanges = compareOutcomes(
+    { policy: before, onDeny: oldConfig?.onDeny },
+    { policy: after, onDeny: newConfig?.onDeny },
+  );
   const codeChanges = findCodeChanges(before, after);
   const { newUnguarded, newBlanket } = findNewlyOpen(before, after);
   const failed =
@@ -124,7 +129,7 @@ function compare(
     codeChanges.some(({ change }) => change === 'changed' || !options.allowUndecidedCode) ||
     (options.strict === true && newUnguarded.length > 0) ||
     (options.failOnBlanket === true && newBlanket.length > 0);
-  return { ok: !failed, changes, codeChanges, newUnguarded, newBlanket, notes };
+  return { ok: !failed, changes, outcomeChanges, codeChanges, newUnguarded, newBlanket, notes };
 }
 
 /** A rule that has since left the config is still a variable, and no policy is an empty one. */

@@ -18,6 +18,7 @@ import { loadSupergraph, loadValidProject, type ProjectOptions } from '../loadPr
 import type { Report } from '../reportCommand';
 import { columns, noteLines, section } from '../wording';
 import { listChecks, type ExplainedCheck } from './listChecks';
+import { listHidden } from './listHidden';
 import { traceRules, type RuleRun } from './traceRules';
 
 export interface ExplainOptions extends ProjectOptions {
@@ -30,6 +31,7 @@ export interface ExplainOptions extends ProjectOptions {
 const OUTCOMES = {
   rejected: 'Rejected before execution. No subgraph is called.',
   masked: 'Runs without the denied fields.',
+  redacted: 'Runs, and the denied values are redacted.',
   pending: 'Runs, and the response is checked.',
   allowed: 'Allowed. The response needs no check.',
 };
@@ -53,28 +55,34 @@ export async function runExplain(options: ExplainOptions, operation: string): Pr
   const { plan, rewritten } = planText(policy, settings, source, options.operationName);
   const inputs = readVariables(plan.variables, variables);
   const { context } = callerOf(settings, { claims, headers });
-  const decision = await decideRequest(plan, inputs, {
+  const host = {
     context,
     timeoutMs: settings.ruleTimeoutMs,
     budget: new Budget(settings.limits.work),
-  });
+    tolerated: (failure: Error) => notes.push(`${failure.message}. On a dry run, that is a pass.`),
+  };
+  const decision = await decideRequest(plan, inputs, host);
+  const checks = listChecks(plan, decision, inputs);
+  const introspects = plan.watch.introspects && !decision.rejection;
+  const hidden = introspects ? await listHidden(policy, host) : undefined;
 
   let outcome: keyof typeof OUTCOMES = decision.needsCheck ? 'pending' : 'allowed';
+  if (checks.some(({ action, possible }) => action === 'redact' && !possible)) outcome = 'redacted';
   if (decision.masked) outcome = 'masked';
   if (decision.rejection) outcome = 'rejected';
-  const checks = listChecks(plan, decision, inputs);
   const lines = [
     `Caller: ${claims ? JSON.stringify(claims, withDigits) : 'anonymous'}`,
     '',
     ...section('Rules that apply', checks.length > 0 ? checks.flatMap(describeCheck) : ['None.']),
     ...section('Pre-exec rules that ran', columns(runs.map(describeRun))),
+    ...section('Left out of introspection', hidden ?? []),
     ...section('Rewritten operation', rewritten ? print(parse(rewritten)).split('\n') : []),
     ...noteLines(notes),
     OUTCOMES[outcome],
   ];
-  const failed = outcome === 'rejected' || outcome === 'masked';
+  const failed = outcome !== 'allowed' && outcome !== 'pending';
   const ran: unknown = JSON.parse(JSON.stringify(runs, withDigits));
-  const json = { ok: !failed, outcome, checks, ran, rewritten: rewritten ?? null, notes };
+  const json = { ok: !failed, outcome, checks, ran, rewritten: rewritten ?? null, hidden, notes };
   return { json, lines, failed };
 }
 
@@ -117,10 +125,10 @@ function readObject(
 }
 
 function describeCheck(check: ExplainedCheck): string[] {
-  const { path, coordinate, possible, sources, verdict, detail } = check;
+  const { path, coordinate, possible, sources, verdict, detail, action, wouldDeny = [] } = check;
   const result = {
     allowed: 'allowed',
-    denied: `denied by ${detail}`,
+    denied: `denied by ${detail}${action === 'reject' ? '' : ` (${action})`}`,
     pending: `left for the response: ${detail}`,
     'not-run': 'not run, after a denial',
   };
@@ -128,6 +136,7 @@ function describeCheck(check: ExplainedCheck): string[] {
   return [
     `${path || '(root)'} (${coordinate})${condition}`,
     ...sources.map((source) => `  ${describeSource(source)}`),
+    ...wouldDeny.map((denial) => `  on a dry run, would be denied by ${denial}`),
     `  => ${result[verdict]}`,
   ];
 }

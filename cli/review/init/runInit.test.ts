@@ -15,6 +15,20 @@ test('what it writes passes check, and closes fields that have no rule', () => {
   expect(json('explain', '{ b }', '--claims', '{}').outcome).toBe('allowed');
 });
 
+test('its baseline holds beside a rule, and only public lifts it', () => {
+  const { json } = project({
+    'supergraph.graphql': supergraphText(`type Query {
+      report: Int @authz(compositeRules: [{ not: [IsAdmin] }])
+      plans: Int @authz(public: true)
+    }`),
+  });
+  json('init');
+  expect(json('explain', '{ report }').outcome).toBe('rejected');
+  expect(json('explain', '{ report }', '--claims', '{}').outcome).toBe('allowed');
+  expect(json('explain', '{ plans }').outcome).toBe('allowed');
+  expect(json('explain', '{ __schema { types { name } } }').hidden).toEqual(['Query.report']);
+});
+
 test.each([
   ['cors: {}\n', 'Add this to router.yaml:'],
   ['coprocessor: { url: other }\n', 'already has a coprocessor'],

@@ -20,8 +20,12 @@ export default defineConfig({
     ),
   },
 
-  // Covers each field that has no rule of its own, so that a new one is never open by accident.
-  authSchema: { '*': { '*': { __authz: { rules: ['IsSignedIn'] } } } },
+  // Holds for every field, on top of its own rules. @authz(public: true) lifts it.
+  baseline: { rules: ['IsSignedIn'] },
+
+  // What a caller is denied also stays out of introspection, and out of a connection's edges.
+  hideDenied: true,
+  dropEdges: true,
 
   // For an identity provider, give its issuer and your audience in place of the secret.
   jwt: { secret: process.env.JWT_SECRET, algorithms: ['HS256'] },

@@ -1,3 +1,4 @@
+import type { Effect } from '../rules/Effect';
 import type { CompiledRule, Denial, Expression } from '../rules/Expression';
 import { allow, deny } from '../rules/readyRules';
 
@@ -21,14 +22,29 @@ export type Naming = (rule: CompiledRule) => string | boolean;
 export const byName: Naming = ({ ruleClass, name }) =>
   ruleClass === allow || (ruleClass !== deny && name);
 
-export function toFormula(expression: Expression | Denial | undefined, naming = byName): Formula {
+/** Whether a denial keeps the true value from the caller. */
+export function conceals({ dryRun }: Effect): boolean {
+  return !dryRun;
+}
+
+/** Whether a denial leaves the caller nothing of the value. A redaction shows a part. */
+export function withholds(effect: Effect): boolean {
+  return conceals(effect) && effect.action !== 'redact';
+}
+
+/** Rules whose effect does not count are taken to pass. */
+export function toFormula(
+  expression: Expression | Denial | undefined,
+  naming = byName,
+  counts = conceals,
+): Formula {
   if (!expression) return true;
-  if (expression.kind === 'denial') return false;
-  if (expression.kind === 'trial') return true;
-  if (expression.kind !== 'leaf') {
-    const operands = expression.operands.map((operand) => toFormula(operand, naming));
+  if ('operands' in expression) {
+    const operands = expression.operands.map((operand) => toFormula(operand, naming, counts));
     return combine(expression.kind === 'or' ? 'or' : 'and', operands);
   }
+  if (!counts(expression.effect)) return true;
+  if (expression.kind === 'denial') return false;
   const { rule, negated } = expression;
   const name = naming(rule);
   return typeof name === 'boolean' ? name !== negated : { kind: 'rule', name, negated };

@@ -39,13 +39,13 @@ export function findUnsetClaims(jwt: AuthzConfig['jwt']): Mistake[] {
   );
 }
 
-/** With an `authSchema`, a schema that has lost every directive still has a policy. */
+/** With rules that the config attaches, a schema that has lost every directive still has a policy. */
 function findLostDirectives(schema: GraphQLSchema, policy: Policy): Mistake[] {
   const isLinked = readLinks(directivesOf(schema)).some(({ identity }) => identity === AUTHZ_SPEC);
   // A single server's schema needs no link, and shows by its own rules that it has kept them.
-  const hasOwnRules = [...policy.attachments.values()]
+  const hasOwnRules = [...policy.attachments.values(), policy.markers]
     .flat()
-    .some(({ origin }) => origin !== 'authSchema');
+    .some(({ origin }) => origin === 'directive' || origin === 'extensions');
   const names = isLinked || hasOwnRules ? [] : findUnattachedRules(schema, policy);
   if (names.length === 0) return [];
   const message =

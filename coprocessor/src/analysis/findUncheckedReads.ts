@@ -11,7 +11,17 @@ import {
 } from 'graphql';
 import { getOrCreate } from '../support/objects';
 import { findCounterexample } from './findCounterexample';
-import { byName, combine, printFormula, toFormula, type Formula, type Naming } from './Formula';
+import {
+  byName,
+  combine,
+  conceals,
+  printFormula,
+  toFormula,
+  withholds,
+  type Formula,
+  type Naming,
+} from './Formula';
+import { isBlanket } from './isBlanket';
 import type { Attachment, Policy } from '../policy/Policy';
 import { readJoins, type Dependency } from '../policy/readJoins';
 import type { Supergraph } from '../policy/readSupergraph';
@@ -41,10 +51,16 @@ const MAX_NAMED = 5;
 const onAnotherObject: Naming = (rule) =>
   rule.phase === 'post' ? `${rule.name} on that object` : byName(rule);
 
+/** `attach` goes by the schema's shape, and so says as little about one field as a wildcard does. */
+function isDecision(attachment: Attachment): boolean {
+  return withholds(attachment.effect) && !isBlanket(attachment) && attachment.origin !== 'attach';
+}
+
 /**
  * Finds the fields that are computed from guarded ones, through `@requires` or `@fromContext`. The
  * router fetches those inputs itself, so their rules never run. A field passes if its guards imply
- * theirs, or if a rule is written on it: then someone has decided who may see it.
+ * theirs, or if a rule is written on it: then someone has decided who may see it. A dry
+ * run or a redaction on it counts for neither.
  */
 export function findUncheckedReads(supergraph: Supergraph, policy: Policy): UncheckedRead[] {
   const { dependencies } = readJoins(supergraph.schema);
@@ -52,9 +68,14 @@ export function findUncheckedReads(supergraph: Supergraph, policy: Policy): Unch
   const found: UncheckedRead[] = [];
   for (const [coordinate, list] of dependencies) {
     if (!finder.isSelectable(coordinate)) continue;
-    if (finder.attachmentsAt(coordinate).some((rule) => !rule.coordinate.includes('*'))) continue;
+    const attachments = finder.attachmentsAt(coordinate);
+    if (attachments.some(isDecision)) continue;
     const type = coordinate.split('.')[0]!;
-    const held = combine('and', [finder.formulaAt(type), finder.formulaAt(coordinate)]);
+    const held = combine(
+      'and',
+      [type, coordinate].map((at) => finder.formulaAt(at, byName, withholds)),
+    );
+    const isPartial = attachments.some(({ effect }) => !withholds(effect));
 
     for (const dependency of list) {
       const reads = finder
@@ -68,7 +89,8 @@ export function findUncheckedReads(supergraph: Supergraph, policy: Policy): Unch
       if (reads.length > MAX_NAMED) named.push(`${reads.length - MAX_NAMED} more`);
       const message =
         `It reads ${named.join(', ')} through ${directive}, where no rule is checked. ` +
-        `Put the same rules on ${coordinate}, or a rule of its own if it is safe to show more widely.`;
+        `Put the same rules on ${coordinate}, or a rule of its own if it is safe to show more widely.` +
+        (isPartial ? ' A rule with dryRun or redact does not count.' : '');
       const coordinates = reads.map((read) => read.coordinate);
       found.push({ coordinate, reads: coordinates, subgraph, message, node });
     }
@@ -97,9 +119,9 @@ class ReadFinder {
     return guards.get(coordinate)?.attachments ?? attachments.get(coordinate) ?? [];
   }
 
-  formulaAt(coordinate: string, naming?: Naming): Formula {
+  formulaAt(coordinate: string, naming: Naming, counts = conceals): Formula {
     const attachments = this.attachmentsAt(coordinate);
-    const formulas = attachments.map(({ expression }) => toFormula(expression, naming));
+    const formulas = attachments.map(({ expression }) => toFormula(expression, naming, counts));
     return combine('and', formulas);
   }
 

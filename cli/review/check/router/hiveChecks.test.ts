@@ -69,7 +69,7 @@ test.each([
   [{ 'websocket.enabled': true }, 'warning websocket.enabled'],
   [{ 'websocket.enabled': 'yes' }, 'warning websocket.enabled'],
   [{ 'websocket.enabled': 1 }, 'warning websocket.enabled'],
-  [{ 'websocket.enabled': true, [`${DEDUPE}.enabled`]: true }, 'error websocket.enabled'],
+  [{ 'websocket.enabled': true, [`${DEDUPE}.enabled`]: true }, 'warning websocket.enabled'],
   [{ cors: { enabled: true, policies: [] } }, `warning ${GRAPHQL}.response.include.headers`],
   [{ 'response_extensions.propagate': {} }, 'warning response_extensions.propagate'],
   [{ 'query_planner.allow_expose': true }, 'warning query_planner.allow_expose'],

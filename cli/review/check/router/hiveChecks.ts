@@ -128,21 +128,12 @@ function* unsupportedSettings({ settings }: Setup): Problems {
 function* webSocketProblems({ get }: Setup): Problems {
   const key = 'websocket.enabled';
   if (!isOn(get(key))) return;
-  if (isOn(get(`${DEDUPE}.enabled`))) {
-    yield [
-      'error',
-      key,
-      `With ${DEDUPE}, an operation over WebSocket can join one that runs over HTTP. It then ` +
-        'meets no stage, and gets that response unchecked. Write "enabled: false" for one of the two.',
-    ];
-  } else {
-    yield [
-      'warning',
-      key,
-      'Every operation over WebSocket is refused, since the router does not let the coprocessor ' +
-        'check it. Write "enabled: false", and have clients subscribe over HTTP.',
-    ];
-  }
+  yield [
+    'warning',
+    key,
+    'Every operation over WebSocket is refused, since the router does not let the coprocessor ' +
+      'check it. Write "enabled: false", and have clients subscribe over HTTP.',
+  ];
 }
 
 function* corsProblems({ get }: Setup): Problems {

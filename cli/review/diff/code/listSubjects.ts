@@ -6,7 +6,10 @@ import type { JsonObject } from '../../../../coprocessor/src/support/objects';
 import type { Subject } from './compareCode';
 
 /** A key that is not listed is compared, so that a new one is never passed over. */
-const LOGIC = ['authSchema', 'authSchemaKey', 'dryRun', 'strict', 'supergraphSdl'];
+const LOGIC = [
+  ...['authSchema', 'authSchemaKey', 'baseline', 'supergraphSdl'],
+  ...['dryRun', 'strict', 'dropEdges', 'hideDenied'],
+];
 const IGNORED = [
   ...[
     'supergraph',
@@ -36,16 +39,26 @@ export function listSubjects(before: Version, after: Version, supergraph: Superg
     return { keys, as: isCode ? 'code' : 'logic' };
   });
 
+  // A redactor that only one side has shows in the fields that name it.
+  const redactors = [...new Set(sides.flatMap((side) => [...side.redactors.keys()]))].map(
+    (name): Subject => ({
+      keys: ['redactors', name],
+      as: sides.every((side) => side.redactors.has(name)) ? 'code' : 'ignored',
+    }),
+  );
+
   const [then, now] = [before.config as JsonObject, after.config as JsonObject];
   const settings = Object.keys({ ...then, ...now })
-    .filter((key) => key !== 'rules')
+    .filter((key) => key !== 'rules' && key !== 'redactors')
     .map((key): Subject => {
       const values = [then[key], now[key]] as const;
       if (IGNORED.includes(key)) return { keys: [key], as: 'ignored' };
-      if (LOGIC.includes(key)) return { keys: [key], as: 'logic' };
+      // What `attach` gives today is in the formulas, but an edit may leave tomorrow's types out.
+      const isFirstAttach = key === 'attach' && then.attach === undefined;
+      if (LOGIC.includes(key) || isFirstAttach) return { keys: [key], as: 'logic' };
       return { keys: [key], as: holdsFunction(values) ? 'code' : values };
     });
-  return [...rules, ...settings];
+  return [...rules, ...redactors, ...settings];
 }
 
 /** Not so `allow`, `deny` and a composite of named rules: a formula says all about those. */
