@@ -24,6 +24,8 @@ test.each([
     'denied: User.email by IsAdmin for a caller with no sub -> 3 values filtered out',
   ],
   [{ dryRun: true, action: 'mask' }, /^would deny: .* -> masked, but for the dry run$/],
+  [{ action: 'hide', count: 2 }, /-> 2 values hidden$/],
+  [{ action: 'redact' }, /-> redacted$/],
   [{ cause: 'input failed' }, /rejected\. The rule did not run/],
   [{ attached: 'CanRead' }, /by CanRead \(IsAdmin\) for/],
   [{ attached: 'IsAdmin' }, /by IsAdmin for .* rejected$/],

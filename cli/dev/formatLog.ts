@@ -47,11 +47,16 @@ export function formatLog(record: LogRecord): string {
   );
 }
 
+/** What a record's `action` did, such as `masked`. */
+export function describeOutcome(action: unknown): string {
+  return OUTCOMES.get(text(action)) ?? text(action);
+}
+
 function describeDenial(fields: JsonObject): string {
   const { coordinate, rule, attached, subject, operation, action, dryRun, count, cause, ...rest } =
     without(fields, 'stage');
   const by = attached && attached !== rule ? `${text(attached)} (${text(rule)})` : text(rule);
-  const outcome = OUTCOMES.get(text(action)) ?? text(action);
+  const outcome = describeOutcome(action);
   return [
     `${dryRun ? 'would deny' : 'denied'}: ${text(coordinate)} by ${by}`,
     subject == null ? ' for a caller with no sub' : ` for ${JSON.stringify(subject)}`,

@@ -6,16 +6,20 @@ import {
   OperationTypeNode,
 } from 'graphql';
 import type { Policy } from '../../../coprocessor/src/policy/Policy';
-import { sourcesAt } from '../../review/guards';
+import { describeRules, sourcesAt } from '../../review/guards';
 import type { Outline, OutlineType } from '../messages';
 
 /** The types that an operation can select from, roots first, with their rules. */
 export function outlineOf(policy: Policy): Outline {
   const { schema } = policy;
-  const rulesAt = (coordinate: string): string =>
-    sourcesAt(policy, coordinate)
-      .map(({ rules }) => rules)
-      .join(', ');
+  const rulesAt = (coordinate: string): string => {
+    const valueAction = policy.valueActions.get(coordinate);
+    return [
+      ...(policy.publicFields.has(coordinate) ? ['public'] : []),
+      ...sourcesAt(policy, coordinate).map(describeRules),
+      ...(valueAction ? [`onDeny: ${valueAction}`] : []),
+    ].join(', ');
+  };
   const roots = new Map<string, string>();
   for (const kind of Object.values(OperationTypeNode)) {
     const root = schema.getRootType(kind);

@@ -48,6 +48,7 @@ li.CodeMirror-hint-active { color: var(--accent); background: var(--tint); }
 .panel { overflow: auto; padding: 12px 14px; overflow-wrap: anywhere; }
 .allowed { --verdict: var(--good); }
 .denied { --verdict: var(--bad); }
+.redacted, .tried { --verdict: light-dark(#8a5a00, #f0c060); }
 article { margin-bottom: 12px; padding-left: 10px; border-left: 3px solid var(--verdict, var(--line)); }
 article p { margin-top: 2px; }
 h3 code { font-weight: 700; }

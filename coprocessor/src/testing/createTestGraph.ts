@@ -3,6 +3,7 @@ import { resolve } from 'node:path';
 import { parse, type GraphQLFormattedError } from 'graphql';
 import { withStandIn, type StandIn } from '../../../supergraph/graph-client/standIn';
 import type { AuthzConfig, Claims } from '../config';
+import type { Action } from '../rules/Effect';
 import { UnauthenticatedError, UnauthorizedError } from '../rules/errors';
 import { Service } from '../server/Service';
 import { handleStage } from '../hosts/handleStage';
@@ -28,17 +29,23 @@ export interface TestRequest {
   data?: Record<string, unknown>;
 }
 
+export interface TestDenial {
+  coordinate: string;
+  rule: string;
+  /** The name that the schema attached. Without `strict` it is not enumerable. */
+  attached?: string;
+  /** The outcome, such as `mask` or `redact`. It is not enumerable. */
+  action?: Action;
+}
+
 export interface TestResult {
   status: number;
   data?: any;
   errors?: GraphQLFormattedError[];
-  /** Each rule that denied something, also where `filter` leaves no error. */
-  denials: Array<{
-    coordinate: string;
-    rule: string;
-    /** The name that the schema attached. Without `strict` it is not enumerable. */
-    attached?: string;
-  }>;
+  /** Each rule that denied something, also where the outcome leaves no error. */
+  denials: TestDenial[];
+  /** What attachments with `dryRun` would have denied. Absent if there is nothing. */
+  wouldDeny?: TestDenial[];
 }
 
 export interface TestGraph {
@@ -94,16 +101,22 @@ async function run(
   request: TestRequest,
 ): Promise<TestResult> {
   const { claims, variables, operationName, data = {} } = request;
-  const denials: TestResult['denials'] = [];
+  const denials: TestDenial[] = [];
+  const wouldDeny: TestDenial[] = [];
   const failures: unknown[] = [];
   const pipeline = new StagePipeline({
     ...parts,
     identify: () => claims && (revive(copy(claims)) as Claims),
     observer: {
-      denied({ coordinate, rule, attached }) {
+      denied({ coordinate, rule, attached, action, dryRun }) {
         // A test that compares a denial with `{ coordinate, rule }` has to keep passing.
-        const property = { value: attached, enumerable: parts.settings.strict };
-        denials.push(Object.defineProperty({ coordinate, rule }, 'attached', property));
+        const enumerable = parts.settings.strict;
+        const denial = Object.defineProperties(
+          { coordinate, rule },
+          { attached: { value: attached, enumerable }, action: { value: action } },
+        );
+        // A test for a denial must not pass on a rule that is only being tried.
+        (dryRun && !parts.settings.dryRun ? wouldDeny : denials).push(denial);
       },
       refused: (_stage, cause) => failures.push(cause),
       warned: (warning) => parts.observer.warned(warning),
@@ -125,6 +138,7 @@ async function run(
     status: typeof control === 'object' ? control.break : 200,
     ...(revive(body) as object),
     denials,
+    ...(wouldDeny.length > 0 && { wouldDeny }),
   });
 
   const sent = stringifyJson({ query, variables, operationName });

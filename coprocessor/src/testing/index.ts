@@ -1,5 +1,6 @@
 export {
   createTestGraph,
+  type TestDenial,
   type TestGraph,
   type TestRequest,
   type TestResult,
