@@ -14,11 +14,14 @@ export interface DefinedConfig<
   jwt?: Jwt;
 }
 
+/** A promise would otherwise pass for an attachment, whose keys are all optional. */
+type NoPromise = { then?: never };
+
 /** The keys that name rules. */
 interface NamingKeys<Rules, Schema> {
   authSchema?: CheckedAuthSchema<Schema, Rules>;
   baseline?: RuleAttachment<Rules>;
-  attach?: (place: AttachPlace) => RuleAttachment<Rules> | false | null | undefined;
+  attach?: (place: AttachPlace) => (RuleAttachment<Rules> & NoPromise) | false | null | undefined;
 }
 
 /** `context` may be left out only if the default one fits, for an anonymous caller too. */

@@ -9,7 +9,7 @@ import {
 
 // The plugins declare their hosts' interfaces themselves, so only the compiler can tell that they fit.
 test("the hosts' own types accept the plugins, and users' rules compile", () => {
-  const files = ['usage', 'typedRules', 'releasedTypes'].map((name) =>
+  const files = ['usage', 'typedRules', 'typedPlacement', 'releasedTypes'].map((name) =>
     join(__dirname, `__tests__/${name}.ts`),
   );
   const program = createProgram(files, {
