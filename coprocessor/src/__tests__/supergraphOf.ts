@@ -11,6 +11,10 @@ export const AUTHZ_DEFINITION = `
     rules: [authz__Rule!]
     compositeRules: [authz__Composite!]
     deepCompositeRules: [authz__DeepComposite!]
+    onDeny: String
+    redact: String
+    dryRun: Boolean
+    public: Boolean
   ) repeatable on FIELD_DEFINITION | OBJECT | INTERFACE | ARGUMENT_DEFINITION | INPUT_FIELD_DEFINITION
 `;
 
@@ -23,6 +27,6 @@ export const LINK_DEFINITION = `
 /** As much of a supergraph as the coprocessor reads, without the cost of composing one. */
 export function supergraphOf(typeDefs: string): string {
   const link =
-    '@link(url: "https://specs.supergraph-authz.example/authz/v1.0", import: ["@authz"])';
+    '@link(url: "https://specs.supergraph-authz.example/authz/v1.1", import: ["@authz"])';
   return `${LINK_DEFINITION} extend schema ${link} ${AUTHZ_DEFINITION} ${typeDefs}`;
 }

@@ -113,7 +113,7 @@ include_subgraph_errors: { all: true }${graph.config ? stages : ''}`;
   },
 };
 
-const SINGLE_SERVERS: Record<string, HostFactory> = {
+export const SINGLE_SERVERS: Record<string, HostFactory> = {
   "Apollo Router's stages": inTurn((call, graph, supergraphSdl) =>
     fakeRouter(call, plainSchema(graph), { supergraphSdl }),
   ),

@@ -1,0 +1,4 @@
+import { conformance } from './conformance';
+import { GATEWAYS } from './hosts';
+
+conformance(GATEWAYS);
