@@ -7,6 +7,8 @@ export const NUMBER_MARK = `${MARK}n`;
 export const KEY_MARK = `${MARK}k`;
 const NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?([eE][-+]?\d+)?$/;
 export const INTEGER = /^-?\d+$/;
+const ESCAPED_DIGIT = /\\u003\d/g;
+const NOT_A_DIGIT = /\D/;
 
 export interface JsonLimits {
   readonly jsonDepth: number;
@@ -46,7 +48,7 @@ export function scanJson(text: string, limits: JsonLimits): string | undefined {
     const code: Char = text.charCodeAt(at);
     if (code === Char.Quote) {
       const end = endOfString(text, at);
-      if (isDigit(text.charCodeAt(at + 1)) && isIntegerKey(text, at, end)) {
+      if (isIntegerKey(text, at, end)) {
         marks.replace(at, at + 1, `"${KEY_MARK}`);
         values += HEAVY_VALUE;
       }
@@ -67,7 +69,8 @@ export function scanJson(text: string, limits: JsonLimits): string | undefined {
       while (isNumberPart(text.charCodeAt(end))) end++;
       if (end > digitsEnd || end - at > 15 || code === Char.Minus) {
         const token = text.slice(at, end);
-        if (!survivesParsing(token) && NUMBER.test(token)) {
+        // As a string, a number would pass for a key.
+        if (!survivesParsing(token) && NUMBER.test(token) && !isKey(text, end - 1)) {
           marks.replace(at, end, `"${NUMBER_MARK}${token}"`);
           values += HEAVY_VALUE;
         }
@@ -144,7 +147,11 @@ function isKey(text: string, end: number): boolean {
 }
 
 function isIntegerKey(text: string, start: number, end: number): boolean {
-  return isKey(text, end) && INTEGER.test(text.slice(start + 1, end));
+  const first: Char = text.charCodeAt(start + 1);
+  if (!isDigit(first) && first !== Char.Backslash) return false;
+  return (
+    isKey(text, end) && !NOT_A_DIGIT.test(text.slice(start + 1, end).replace(ESCAPED_DIGIT, ''))
+  );
 }
 
 function survivesParsing(token: string): boolean {
