@@ -24,7 +24,8 @@ type ByClient = Map<string | undefined, string>;
 export class Manifest {
   private readonly bodies = new Map<string, ByClient>();
   private readonly meanings = new Map<string, string>();
-  private readonly ids = new Map<string, ByClient>();
+  /** By meaning: each id that has it for some client. */
+  private readonly ids = new Map<string, Set<string>>();
   private readonly recentMeanings = new LRUCache<string, string>({ max: 1000 });
 
   /** Throws with the cause if `json` is not a manifest. */
@@ -38,7 +39,7 @@ export class Manifest {
       try {
         const meaning = meaningOf(parseDocument(body, limits).document);
         getOrCreate(this.bodies, id, () => new Map()).set(clientName ?? undefined, body);
-        getOrCreate(this.ids, meaning, () => new Map()).set(clientName ?? undefined, id);
+        getOrCreate(this.ids, meaning, () => new Set()).add(id);
         this.meanings.set(body, meaning);
       } catch (error) {
         throw new Error(`Operation ${id}: ${messageOf(error)}`, { cause: error });
@@ -50,14 +51,20 @@ export class Manifest {
     return entryFor(client, this.bodies.get(id));
   }
 
-  /** Like the router's safelist, it ignores white space, comments and the order of definitions. */
+  /**
+   * An id that stands for `text` when this client sends it. Like the router's safelist, it ignores
+   * white space, comments and the order of definitions.
+   */
   idOf(text: string, client: Client): string | undefined {
     const meaning =
       this.meanings.get(text) ??
       getOrCreate<string, string>(this.recentMeanings, sha256(text), () =>
         meaningOf(parseDocument(text, this.limits).document),
       );
-    return entryFor(client, this.ids.get(meaning));
+    return [...(this.ids.get(meaning) ?? [])].find((id) => {
+      const body = this.bodyOf(id, client);
+      return body !== undefined && this.meanings.get(body) === meaning;
+    });
   }
 }
 
