@@ -5,10 +5,10 @@ import { rootShape } from '../plan/Shape';
 import type { Denial } from '../rules/Expression';
 import type { Budget } from '../support/Budget';
 import type { MaybePromise } from '../support/maybePromise';
-import { getOrCreate, isObject } from '../support/objects';
+import { getOrCreate, isObject, type JsonObject } from '../support/objects';
 import { judgesData, type Pending } from './decideRequest';
 import { Denials, type DenialCount } from './Denials';
-import { errorCost, type Delivery, type ExecutionResponse } from './ExecutionResponse';
+import type { Delivery, ExecutionResponse } from './ExecutionResponse';
 import { Failures, type Scene } from './Failures';
 import { pathOf, type Segment } from './paths';
 import { rebuildData } from './rebuildData';
@@ -30,6 +30,12 @@ export type Checked =
       /** The very object that was passed in, if nothing had to change. */
       readonly response: ExecutionResponse;
     };
+
+/** One more error in a response, with this much text. */
+const STEPS_PER_ERROR = 8;
+const CHARACTERS_PER_ERROR = 64;
+/** Each object on the way to a denied value is copied. */
+const STEPS_PER_COPY = 3;
 
 /** Runs the post-exec rules on a response, a subscription event or a chunk, and shapes the result. */
 export function checkResponse(
@@ -89,35 +95,40 @@ function assemble(
 ): ExecutionResponse {
   const added: unknown[] = [];
   // A list can have very many denied items, so each message is worded once.
-  const worded = new Map<unknown, { error: GraphQLError; length: number }>();
+  const worded = new Map<unknown, Pick<GraphQLError, 'message' | 'extensions'>>();
+  let first: GraphQLError | undefined;
   const masked = (denial: Denial, path: Segment[]): void => {
-    const { error, length } = getOrCreate(worded, denial.error, () => {
+    const { message, extensions } = getOrCreate(worded, denial.error, () => {
       const error = wordError(denial.error, wording);
-      return { error, length: error.message.length + textLength(error.extensions) };
+      first ??= error;
+      return { message: error.message, extensions: error.extensions };
     });
-    budget.spend(errorCost(delivery) + path.length);
+    budget.spend(STEPS_PER_ERROR + path.length);
     // A key that was not fetched is written twice: in the data, and in the path.
-    budget.spendOnText(length + 2 * textLength(path));
-    const { message, extensions } = error;
+    const length = message.length + textLength(extensions) + 2 * textLength(path);
+    budget.spendOnText(Math.max(0, length - CHARACTERS_PER_ERROR));
     added.push(
       delivery.asJson
         ? { message, path, extensions }
-        : new GraphQLError(message, { path, extensions: { ...extensions } }),
+        : errorLike(first!, message, path, extensions),
     );
   };
+  budget.spend(STEPS_PER_COPY * denials.tree.countParents());
   const rebuild = { denied: denials.tree, filters: plan.onDeny === 'filter', masked, budget };
   const data = isObject(response.data) ? rebuildData(root, response.data, rebuild) : response.data;
 
   const scrubbed = failures.errors(denials);
   const errors = added.length > 0 ? (scrubbed ?? []).concat(added) : scrubbed;
   const extensions = failures.extensions(denials);
-  if (data === response.data && errors === response.errors && extensions === response.extensions) {
-    return response;
-  }
+  const incremental = withoutRawData(response.incremental);
+  const isSame =
+    data === response.data && errors === response.errors && extensions === response.extensions;
+  if (isSame && incremental === response.incremental) return response;
   const result: { -readonly [Key in keyof ExecutionResponse]: ExecutionResponse[Key] } = {
     ...response,
   };
   if (data !== response.data) result.data = data;
+  if (incremental) result.incremental = incremental;
   if (errors?.length) result.errors = errors;
   else if (response.errors) delete result.errors;
   if (extensions) result.extensions = extensions;
@@ -125,6 +136,31 @@ function assemble(
   // A response needs data or an error.
   if (!result.errors && !('data' in result) && !result.incremental) result.data = null;
   return result;
+}
+
+/** Each entry of a chunk has extensions of its own. Gives `entries` itself if none changes. */
+function withoutRawData(
+  entries: ExecutionResponse['incremental'],
+): ExecutionResponse['incremental'] {
+  const holdsIt = (entry: unknown): entry is { extensions: JsonObject } =>
+    isObject(entry) && isObject(entry.extensions) && 'apolloCacheDebugging' in entry.extensions;
+  if (!entries?.some(holdsIt)) return entries;
+  return entries.map((entry) =>
+    holdsIt(entry)
+      ? { ...entry, extensions: { ...entry.extensions, apolloCacheDebugging: undefined } }
+      : entry,
+  );
+}
+
+/** A `GraphQLError` that shares the stack trace of `model`. One of its own is ten times the size. */
+function errorLike(
+  model: GraphQLError,
+  message: string,
+  path: Segment[],
+  extensions: GraphQLError['extensions'],
+): GraphQLError {
+  const own = { message, path, extensions: { ...extensions } };
+  return Object.assign(Object.create(model) as GraphQLError, own);
 }
 
 /** The strings in a path, or at the top of an error's extensions. */

@@ -31,10 +31,41 @@ export function pathOf(error: unknown): Segment[] | undefined {
   return segments.length > 0 ? segments : undefined;
 }
 
-/** Values by response path. */
+interface Children<T> extends Iterable<[Segment, PathTree<T>]> {
+  get(key: Segment): PathTree<T> | undefined;
+  has(key: Segment): boolean;
+}
+
+/** Values by response path. Most nodes have one child, and a `Map` is four times a node's size. */
 export class PathTree<T> {
   value: T | undefined;
-  children: Map<Segment, PathTree<T>> | undefined;
+  private firstKey: Segment | undefined;
+  private first: PathTree<T> | undefined;
+  private others: Map<Segment, PathTree<T>> | undefined;
+
+  get children(): Children<T> | undefined {
+    return this.first && this;
+  }
+
+  get(key: Segment): PathTree<T> | undefined {
+    return key === this.firstKey ? this.first : this.others?.get(key);
+  }
+
+  has(key: Segment): boolean {
+    return this.get(key) !== undefined;
+  }
+
+  *[Symbol.iterator](): Iterator<[Segment, PathTree<T>]> {
+    if (this.first) yield [this.firstKey!, this.first];
+    if (this.others) yield* this.others;
+  }
+
+  /** How many nodes have a child. */
+  countParents(): number {
+    let count = this.first ? 1 + this.first.countParents() : 0;
+    this.others?.forEach((child) => (count += child.countParents()));
+    return count;
+  }
 
   set(path: readonly Segment[], value: T): void {
     const node = path.reduce<PathTree<T>>((parent, key) => parent.ensure(key), this);
@@ -44,7 +75,7 @@ export class PathTree<T> {
   /** Whether a value is set at `path` or above it. */
   covers(path: readonly Segment[], from = 0): boolean {
     if (this.value !== undefined) return true;
-    return from < path.length && Boolean(this.children?.get(path[from]!)?.covers(path, from + 1));
+    return from < path.length && Boolean(this.get(path[from]!)?.covers(path, from + 1));
   }
 
   /** Whether a value is set at, above or beneath `path`. In the tree, an index may be `EVERY_ITEM` or missing. */
@@ -53,16 +84,22 @@ export class PathTree<T> {
     if (this.value !== undefined || from === path.length) return true;
     const key = path[from]!;
     const by = (child: Segment, next: number): boolean =>
-      Boolean(this.children?.get(child)?.touches(path, budget, next + 1));
+      Boolean(this.get(child)?.touches(path, budget, next + 1));
     if (typeof key === 'string') return by(key, from);
     const name = path.findIndex((each, index) => index > from && typeof each === 'string');
     return by(key, from) || by(EVERY_ITEM, from) || (name !== -1 && by(path[name]!, name));
   }
 
   private ensure(key: Segment): PathTree<T> {
-    this.children ??= new Map();
-    let child = this.children.get(key);
-    if (!child) this.children.set(key, (child = new PathTree()));
+    const known = this.get(key);
+    if (known) return known;
+    const child = new PathTree<T>();
+    if (this.first) {
+      (this.others ??= new Map()).set(key, child);
+    } else {
+      this.firstKey = key;
+      this.first = child;
+    }
     return child;
   }
 }

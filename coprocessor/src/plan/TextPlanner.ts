@@ -99,9 +99,9 @@ export class TextPlanner {
   ): TextPlan {
     this.limitLength(source);
     const { document, tokens } = parseDocument(source, this.options);
+    budget.spend(STEPS_PER_TOKEN * tokens);
     const operation = chooseOperation(policy.schema, document, operationName, 'router');
     const hasOthers = operation.document.definitions.length < document.definitions.length;
-    budget.spend(STEPS_PER_TOKEN * tokens);
     const own = hasOthers ? isolateOperation(source, operation) : source;
     const plan = planOperation(policy, operation, () => own, this.options, budget);
     const { rewrite } = plan;

@@ -11,6 +11,8 @@ import {
   UniqueFragmentNamesRule,
   UniqueOperationNamesRule,
   validate,
+  visit,
+  type ASTNode,
   type ASTVisitor,
   type DocumentNode,
   type FragmentDefinitionNode,
@@ -22,6 +24,7 @@ import {
 } from 'graphql';
 import type { Budget } from '../support/Budget';
 import { Refusal } from '../support/Refusal';
+import { canonical } from './canonical';
 import type { Operation, Plan } from './Plan';
 
 /**
@@ -31,7 +34,8 @@ import type { Operation, Plan } from './Plan';
 const BOUNDED_RULES = specifiedRules
   .filter(({ name }) => name !== 'MaxIntrospectionDepthRule')
   .filter((rule) => rule !== OverlappingFieldsCanBeMergedRule)
-  .map((rule) => (rule === KnownTypeNamesRule ? KnownTypesRule : rule));
+  .map((rule) => (rule === KnownTypeNamesRule ? KnownTypesRule : rule))
+  .concat(ShallowListsRule);
 
 const RULES = {
   router: BOUNDED_RULES,
@@ -52,6 +56,12 @@ const NAMING_RULES = [
 
 /** Some rules follow every fragment from every operation. With more, only the chosen is validated. */
 const MAX_OPERATIONS_WITH_FRAGMENTS = 20;
+
+/** Enough for a conflict between two fields and their parents. */
+const MAX_LOCATIONS = 4;
+
+/** Far more than a schema has. */
+const MAX_LIST_DEPTH = 8;
 
 /** Picks the operation that will run and validates it. Throws a `Refusal` with graphql-js's words. */
 export function chooseOperation(
@@ -87,6 +97,16 @@ export function chooseOperation(
 export function assertMergeable({ policy, operation, positions }: Plan, budget: Budget): void {
   if (!positions.mayConflict) return;
   budget.spend(positions.pairs);
+  // A field's arguments are gone through again for each other use of its key.
+  visit(operation.document, {
+    SelectionSet(set) {
+      for (const node of set.selections) {
+        if (node.kind !== Kind.FIELD || !node.arguments?.length) continue;
+        const others = positions.of(set).slots.get((node.alias ?? node.name).value)!.count - 1;
+        if (others > 0) budget.spendOnText(others * canonical(node.arguments).length);
+      }
+    },
+  });
   assertValid(policy.schema, operation.document, [OverlappingFieldsCanBeMergedRule]);
 }
 
@@ -131,14 +151,20 @@ function assertValid(
   document: DocumentNode,
   rules: readonly ValidationRule[],
 ): void {
-  let errors: readonly GraphQLError[];
+  // One error can name thousands of nodes, and graphql-js 16.11 counts the text's lines for each.
+  const source = document.definitions[0]!.loc?.source ?? { body: '' };
+  const { body } = source;
+  Reflect.set(source, 'body', '');
+  let found: GraphQLError | undefined;
   try {
-    errors = validate(schema, document, rules, { maxErrors: 1 });
+    [found] = validate(schema, document, rules, { maxErrors: 1 });
   } catch (error) {
     if (!(error instanceof GraphQLError)) throw error;
-    errors = [error];
+    found = error;
+  } finally {
+    Reflect.set(source, 'body', body);
   }
-  if (errors.length > 0) throw Refusal.from('GRAPHQL_VALIDATION_FAILED', errors.slice(0, 1));
+  if (found) throw invalid(found.message, found.nodes?.slice(0, MAX_LOCATIONS));
 }
 
 /** graphql-js's own lists all the schema's types for each operation. */
@@ -151,6 +177,24 @@ function KnownTypesRule(context: ValidationContext): ASTVisitor {
   };
 }
 
-function invalid(message: string): Refusal {
-  return Refusal.from('GRAPHQL_VALIDATION_FAILED', [new GraphQLError(message)]);
+/**
+ * Coercion wraps each item in as many lists as its type has. Inside the literal of a custom scalar
+ * a variable may have any type, so the schema does not bound that.
+ */
+function ShallowListsRule(context: ValidationContext): ASTVisitor {
+  let depth = 0;
+  return {
+    ListType: {
+      enter(node) {
+        if (++depth !== MAX_LIST_DEPTH + 1) return;
+        const message = `A variable's type may nest at most ${MAX_LIST_DEPTH} lists.`;
+        context.reportError(new GraphQLError(message, { nodes: node }));
+      },
+      leave: () => void depth--,
+    },
+  };
+}
+
+function invalid(message: string, nodes?: readonly ASTNode[]): Refusal {
+  return Refusal.from('GRAPHQL_VALIDATION_FAILED', [new GraphQLError(message, { nodes })]);
 }

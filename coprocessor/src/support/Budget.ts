@@ -2,8 +2,8 @@ import { Refusal } from './Refusal';
 
 export const DEFAULT_WORK = 5_000_000;
 
-/** Text is counted twice over, since it is built and then written out. */
-const CHARACTERS_PER_STEP = 16;
+/** One character past Latin-1 gives all of a reply two bytes each, and it is copied up to four times. */
+const CHARACTERS_PER_STEP = 4;
 
 /**
  * All the work that one request may cause, beyond what grows only with the size of its payloads.

@@ -75,6 +75,7 @@ async function rewriteBatch(env: HostEnv, call: Call, requests: unknown[]): Prom
   for (const request of requests) {
     if (entries.length > 0) await setImmediate();
     entries.push(rewriteEntry(env, call, request));
+    // An entry that ran out of budget was left as it is.
     call.budget.spend(0);
   }
   return entries;
@@ -108,7 +109,10 @@ function rewriteEntry(env: HostEnv, { loaded, budget, client }: Call, request: u
 
   let rewritten: string | undefined;
   try {
+    // A short hash can stand for a long text, again in each entry of a batch.
+    budget.spendOnText(text.length);
     ({ rewritten } = pipeline.rewrite(loaded, text, operationNameOf(request), budget));
+    budget.spendOnText(rewritten?.length ?? 0);
   } catch {
     return { request };
   }
