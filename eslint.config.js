@@ -9,9 +9,12 @@ const ENGINE = ['rules', 'policy', 'plan', 'enforce'];
 const ABOVE = ['analysis', 'identity', 'pipeline', 'hosts', 'server', 'testing'];
 
 /** Keeps the source under `files` from importing the named folders and packages. */
-function forbid(files, folders, packages = []) {
+function forbid(files, folders, packages = [], but = '') {
   const patterns = [
-    { regex: `^\\.\\./(.*/)?(${folders.join('|')})/`, message: 'See docs/architecture.md.' },
+    {
+      regex: `^\\.\\./(.*/)?(${folders.join('|')})/${but && `(?!${but}$)`}`,
+      message: 'See docs/architecture.md.',
+    },
   ];
   return {
     files: [files],
@@ -47,8 +50,8 @@ module.exports = defineConfig(
   forbid('coprocessor/src/support/**', [...ENGINE, ...ABOVE], HTTP),
   forbid('coprocessor/src/identity/**', ['policy', 'plan', 'pipeline', 'hosts', 'server']),
   forbid('coprocessor/src/pipeline/**', ['hosts', 'server'], HTTP),
-  // With no slash after it, `pipeline` is its index: all that a host may use of the engine.
-  forbid('coprocessor/src/hosts/**', [...ENGINE, ...ABOVE], HTTP),
+  // That leaves a host the two lists of what it may use: `pipeline` and `pipeline/inProcess`.
+  forbid('coprocessor/src/hosts/**', [...ENGINE, ...ABOVE], HTTP, 'inProcess'),
   forbid('subgraph-kit/**', ['coprocessor', 'supergraph', 'cli']),
   forbid('supergraph/gateway/**', ['coprocessor', 'subgraph-kit', 'cli']),
 );

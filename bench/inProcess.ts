@@ -8,9 +8,6 @@ import { GUEST, isReader, POSTS_AUTH_SCHEMA, READER, type Context } from './poli
 import { postsSchema, type Post } from './posts';
 import { startProfile } from './profile';
 
-/** Whether our side runs with `strict: true`, which is what the goal is for. */
-const USE_STRICT: boolean = false;
-
 const ROUNDS = scaled(75);
 const WARM_UP_ROUNDS = scaled(15);
 const GOAL = 0.05;
@@ -31,7 +28,7 @@ const SIDES: Record<'bare' | 'ours' | 'theirs', Run> = {
       ),
     },
     authSchema: POSTS_AUTH_SCHEMA,
-    ...(USE_STRICT ? { strict: true } : {}),
+    strict: true,
   }),
   theirs: graphqlAuthz.wrapExecuteFn(execute, {
     rules: {
@@ -75,7 +72,7 @@ async function compare(name: string, objects: number): Promise<Row> {
   const added = (side: number[]): number => paired(side, times.bare, (a, b) => a - b);
   const [us, them] = [added(times.ours), added(times.theirs)];
   return {
-    measure: `Share of graphql-authz's overhead at ${figure(objects)}, strict ${USE_STRICT ? 'on' : 'OFF'}`,
+    measure: `Share of graphql-authz's overhead at ${figure(objects)}, strict on`,
     figure: (us / them).toFixed(3),
     goal: atMost(GOAL, us / them),
     from: `${figure(us)} µs beside ${figure(them)}, on top of ${figure(median(times.bare))}`,

@@ -3,9 +3,6 @@ import { sign } from 'jsonwebtoken';
 import { postExecRule, preExecRule, type AuthzConfig } from '../coprocessor/src';
 import { OWNER, type Post } from './posts';
 
-/** Whether to use the `baseline` key. Without it, a `*.*` wildcard puts the rule on every field. */
-const USE_BASELINE: boolean = false;
-
 export interface Context {
   user?: { sub: string; role: string };
 }
@@ -49,7 +46,7 @@ export const GITHUB_POLICY: AuthzConfig = {
       node.id.endsWith(`-${user?.sub}`),
     ),
   },
-  authSchema: { Node: CAN_SEE, ...(!USE_BASELINE && { '*': READERS_ONLY }) },
-  ...(USE_BASELINE ? { baseline: { rules: ['IsReader'] } } : {}),
+  authSchema: { Node: CAN_SEE },
+  baseline: { rules: ['IsReader'] },
   jwt: { secret: SECRET, algorithms: ['HS256'] },
 };

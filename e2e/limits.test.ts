@@ -130,7 +130,7 @@ describe('in 256 MB', () => {
     expectRefusal(await run(query, list('users', 390, '{"name":"李"}')));
   });
 
-  test.failing('async verdicts on 900,000 objects are refused', async () => {
+  test('async verdicts on 900,000 objects are refused', async () => {
     expectRefusal(await run('{ users { slow } }', list('users', 900_000, '{"slow":1}')));
   });
 });

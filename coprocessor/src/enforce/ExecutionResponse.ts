@@ -31,3 +31,14 @@ export const STEPS_PER_STACK = 50;
 export function errorCost({ asJson }: Delivery): number {
   return asJson ? 8 : STEPS_PER_STACK;
 }
+
+/** Where routers report failures besides `errors`. Their entries name only types and fields. */
+export const REPORTS = ['valueCompletion', 'authorizationErrors'];
+
+/** A new `GraphQLError` would look up its locations again, which takes as long as the text is. */
+export function amend(error: JsonObject, change: JsonObject): JsonObject {
+  return Object.create(Object.getPrototypeOf(error) as object | null, {
+    ...Object.getOwnPropertyDescriptors(error),
+    ...Object.getOwnPropertyDescriptors(change),
+  }) as JsonObject;
+}

@@ -15,7 +15,13 @@ import type { Budget } from '../support/Budget';
 import { getField, getOrCreate, isObject, type JsonObject } from '../support/objects';
 import { Refusal } from '../support/Refusal';
 import type { Denials } from './Denials';
-import { errorCost, type Delivery, type ExecutionResponse } from './ExecutionResponse';
+import {
+  amend,
+  errorCost,
+  REPORTS,
+  type Delivery,
+  type ExecutionResponse,
+} from './ExecutionResponse';
 import { EVERY_ITEM, pathOf, PathTree, toSegments, type Path, type Segment } from './paths';
 
 /*
@@ -49,8 +55,6 @@ import { EVERY_ITEM, pathOf, PathTree, toSegments, type Path, type Segment } fro
 export const WITHHELD =
   'An error was withheld, because it may describe a value that the caller is not allowed to see.';
 
-/** Where routers report failures besides `errors`. Their entries name only types and fields. */
-const REPORTS = ['valueCompletion', 'authorizationErrors'];
 /** Holds what subgraphs returned, unchecked. */
 const RAW_DATA = 'apolloCacheDebugging';
 
@@ -86,6 +90,7 @@ export class Failures {
   /** Many errors can have one route, which is followed once. */
   private readonly landings = new Map<string, Landing[]>();
   private readonly fates = new Map<string, Fate>();
+  private readonly lostInputs = new Map<string, Landing | null>();
   private readonly losable = new Map<FieldShape, boolean>();
 
   constructor(private readonly scene: Scene) {
@@ -174,7 +179,13 @@ export class Failures {
     if (fate === 'withheld') {
       if (isReport) return undefined;
       // In a dry run no denial explains the null that our field left, so the error has to.
-      const lost = this.land(route).find(({ at, addition }) => addition && !denials.editOver(at));
+      const isUnexplained = ({ at, addition }: Landing): unknown =>
+        addition && !denials.editOver(at);
+      const lost = getOrCreate(
+        this.lostInputs,
+        key,
+        () => this.land(route).find(isUnexplained) ?? null,
+      );
       return this.withhold(error, lost ? denials.renumber(toSegments(lost.at)) : shown);
     }
     const change: JsonObject = {};
@@ -429,14 +440,6 @@ function isIndex(key: Segment | undefined): key is number | typeof EVERY_ITEM {
 
 function blur(path: readonly Segment[]): Segment[] {
   return path.map((key) => (typeof key === 'number' ? EVERY_ITEM : key));
-}
-
-/** A new `GraphQLError` would look up its locations again, which takes as long as the text is. */
-function amend(error: JsonObject, change: JsonObject): JsonObject {
-  return Object.create(Object.getPrototypeOf(error) as object | null, {
-    ...Object.getOwnPropertyDescriptors(error),
-    ...Object.getOwnPropertyDescriptors(change),
-  }) as JsonObject;
 }
 
 /** Gives `entries` itself if `map` changes none, and leaves out what it maps to `undefined`. */

@@ -38,7 +38,7 @@ export class RuleFailure extends Error {
 }
 
 /** What is held in memory while one verdict is waited for. */
-const STEPS_PER_PROMISE = 30;
+const STEPS_PER_PROMISE = 60;
 
 /** What a rule said, before any `not` is applied. */
 export type Outcome = true | UnauthorizedError | Abstention;

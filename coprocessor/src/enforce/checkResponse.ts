@@ -15,6 +15,7 @@ import { pathOf, type Segment } from './paths';
 import { placeDenial } from './placeDenial';
 import { rebuildData } from './rebuildData';
 import { ResponseWalk, unreadable } from './ResponseWalk';
+import { restoreKeys } from './restoreKeys';
 import { RuleRunner, type RuleHost } from './RuleRunner';
 import type { Visibility } from './Visibility';
 import { wordError, type Wording } from './wordError';
@@ -45,9 +46,10 @@ const STEPS_PER_COPY = 3;
 export function checkResponse(
   plan: Plan,
   pending: Pending,
-  response: ExecutionResponse,
+  received: ExecutionResponse,
   host: ResponseHost,
 ): MaybePromise<Checked> {
+  const response = restoreKeys(plan, received, host.budget);
   const { data } = response;
   if (data != null && !isObject(data)) throw unreadable('its data is not an object');
   if (response.errors && !Array.isArray(response.errors)) throw unreadable('errors is not a list');
@@ -81,11 +83,12 @@ export function checkResponse(
 export function unguardedResponse(
   plan: Plan,
   { variables }: Pending,
-  response: ExecutionResponse,
+  received: ExecutionResponse,
   host: ResponseHost,
 ): ExecutionResponse {
   const { delivery, budget, wording } = host;
-  if (!plan.rewrite?.addsFields) return response;
+  if (!plan.rewrite?.addsFields) return received;
+  const response = restoreKeys(plan, received, budget);
   const root = rootShape(plan, variables, budget);
   const scene = { plan, verdicts: undefined, root, response, delivery, budget };
   return assemble(scene, new Failures(scene), denialsIn(scene, host), wording);

@@ -78,8 +78,13 @@ export function undecided(plan: Plan, inputs: Readonly<JsonObject>): Decision {
   };
 }
 
-export function judgesData({ watch }: Plan, verdicts: Verdicts): boolean {
-  return watch.hasVeiledTypes || watch.introspects || verdicts.some(isOpen);
+export function judgesData({ watch, rewrite }: Plan, verdicts: Verdicts): boolean {
+  return (
+    watch.hasVeiledTypes ||
+    watch.introspects ||
+    Boolean(rewrite?.renamed.length) ||
+    verdicts.some(isOpen)
+  );
 }
 
 /** With no `site`, it is the root type that is denied. */
@@ -169,7 +174,7 @@ class RequestWalk {
 
   /** Masking needs the field kept from running, wherever running it may have an effect. */
   private findFatal(facts: Facts): Denied | undefined {
-    const { rewrite, operation, root } = this.plan;
+    const { stoppedIf, operation, root } = this.plan;
     const rejecting = this.denied.find(({ rejects }) => rejects);
     if (rejecting) return rejecting;
     const kind = operation.definition.operation;
@@ -179,7 +184,7 @@ class RequestWalk {
     const stopped = new Map<Reason, boolean>();
     return this.denied.find(({ site }) => {
       if (kind !== OperationTypeNode.MUTATION && !subscribed.has(site!)) return false;
-      const reason = rewrite?.stoppedIf.get(site!.node);
+      const reason = stoppedIf.get(site!.node);
       return !reason || !getOrCreate(stopped, reason, () => holds(reason, facts));
     });
   }

@@ -3,7 +3,7 @@ import { RuleFailure, RuleRunner } from '../enforce/RuleRunner';
 import { UnauthenticatedError, UnauthorizedError } from '../rules/errors';
 import { revive } from '../support/losslessJson';
 import { isObject } from '../support/objects';
-import { badCredential } from './badCredential';
+import { badCredential } from '../rules/badCredential';
 import type { Issuer } from './createIssuers';
 import { findToken, tokenPlaces } from './findToken';
 import { allHeaders } from './headers';

@@ -1,7 +1,7 @@
 import { parse as parseCookies } from 'cookie';
 import { UnauthenticatedError } from '../rules/errors';
 import { getOrCreate } from '../support/objects';
-import { badCredential } from './badCredential';
+import { badCredential } from '../rules/badCredential';
 import type { Issuer } from './createIssuers';
 import { headerValues } from './headers';
 import type { RawHeaders } from './Identity';

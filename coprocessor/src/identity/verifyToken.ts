@@ -4,7 +4,7 @@ import type { Claims, JwtConfig } from '../config';
 import { UnauthenticatedError } from '../rules/errors';
 import { isObject } from '../support/objects';
 import { fitsKey, isEdwards } from './algorithms';
-import { badCredential } from './badCredential';
+import { badCredential } from '../rules/badCredential';
 import type { KeyHint } from './keys/KeySource';
 
 export const EXPIRED = 'The token has expired.';

@@ -5,7 +5,7 @@ import { DefaultContext } from '../enforce/DefaultContext';
 import { undecided, type Decision, type Pending } from '../enforce/decideRequest';
 import type { Delivery, ExecutionResponse } from '../enforce/ExecutionResponse';
 import type { Visibility } from '../enforce/Visibility';
-import { badCredential } from '../identity/badCredential';
+import { badCredential } from '../rules/badCredential';
 import type { ForwardedValue, Forwarder } from '../identity/Forwarder';
 import { pickHeaders } from '../identity/headers';
 import type { Identify, Identity, RawHeaders, RouterIdentity } from '../identity/Identity';
@@ -191,7 +191,7 @@ export class StagePipeline extends Pipeline<Settings> {
     const admit = (): MaybePromise<Admission> =>
       andThen(forwarding?.identity ?? this.identify(request), (identity) => {
         const caller = callerOf(settings, identity);
-        const inputs = readVariables(plan.variables, request.variables);
+        const inputs = readVariables(plan.variables, request.variables, operation.budget);
         return andThen(this.admit(stage, plan, caller, inputs, operation.budget), (decision) =>
           admitted(caller, decision),
         );
@@ -266,8 +266,8 @@ export class StagePipeline extends Pipeline<Settings> {
     { losesNestedLists }: Delivery = {},
   ): MaybePromise<ExecutionResponse> {
     const caller = this.resume(state, loaded);
-    const { plan, rewritten } = this.rewrite(loaded, state.query, state.operationName);
-    const inputs = readVariables(plan.responseVariables, state.variables);
+    const { plan, rewritten, budget } = this.rewrite(loaded, state.query, state.operationName);
+    const inputs = readVariables(plan.responseVariables, state.variables, budget);
     const readPending = (): Pending => {
       if (state.expires !== undefined && Date.now() >= Number(revive(state.expires))) {
         throw badCredential(new UnauthenticatedError(EXPIRED));

@@ -124,7 +124,7 @@ test.each([
   [401, 'UNAUTHENTICATED', new UnauthenticatedError('Sign in again.')],
   [403, 'FORBIDDEN', new UnauthorizedError('No.')],
 ])('a denial is still %i %s after it travelled in the state', (status, code, error) => {
-  const plan: any = { checks: [{}] };
+  const plan: any = { checks: [{ id: 0 }] };
   const denial: any = {
     kind: 'denial',
     coordinate: 'Query.a',

@@ -1,5 +1,5 @@
 import { UnauthenticatedError } from '../rules/errors';
-import { isBadCredential } from '../identity/badCredential';
+import { isBadCredential } from '../rules/badCredential';
 
 /** RFC 6750 wants at least one parameter, and an error code only if a credential was refused. */
 const SIGN_IN = 'Bearer realm="graphql"';

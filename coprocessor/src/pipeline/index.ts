@@ -1,4 +1,4 @@
-// All that a host may use of the engine. ESLint holds it to that.
+// All that a router's host may use of the engine. ESLint holds it to that.
 export type { ExecutionResponse } from '../enforce/ExecutionResponse';
 export { allHeaders, isPerHop } from '../identity/headers';
 export type { RawHeaders, RouterIdentity } from '../identity/Identity';
@@ -6,8 +6,6 @@ export { canonical } from '../plan/canonical';
 export { parseDocument, type DocumentLimits } from '../plan/parseDocument';
 export { undoRewrite } from '../plan/rewriteText';
 export { UnauthenticatedError, UnauthorizedError } from '../rules/errors';
-export { DocumentPipeline, type Answer, type Execution } from './DocumentPipeline';
-export type { IAuthZConfig } from './IAuthZConfig';
 export type { Rejection } from './Pipeline';
 export type { LoadedPolicy } from './PolicyStore';
 export {

@@ -2,6 +2,7 @@ import type { Claims, RequestHeaders } from '../config';
 import { STEPS_PER_STACK } from '../enforce/ExecutionResponse';
 import { asksToSignIn, WordedDenial, wordError, type Wording } from '../enforce/wordError';
 import type { Check, Plan, Verdicts } from '../plan/Plan';
+import type { Guard } from '../policy/Policy';
 import { ACTIONS } from '../rules/Effect';
 import { markUnauthenticated, UnauthenticatedError } from '../rules/errors';
 import {
@@ -60,6 +61,8 @@ type EncodedError = {
   unauthenticated?: true;
 };
 
+const JUNCTIONS: ReadonlyArray<Junction['kind']> = ['and', 'or', 'first', 'trial'];
+
 /** Raise it when a release would misread the state that the one before it writes. */
 const STATE_VERSION = 2;
 
@@ -88,12 +91,18 @@ export function readState(entry: unknown, limits: JsonLimits, fix: string): Stat
   const isState =
     isObject(state) &&
     ['schema', 'policy', 'query'].every((key) => typeof state[key] === 'string') &&
-    Array.isArray(state.verdicts);
+    Array.isArray(state.verdicts) &&
+    Number.isSafeInteger(state.spent) &&
+    (state.errors === undefined || (Array.isArray(state.errors) && state.errors.every(isError)));
   if (isState) return state as State;
   throw new Refusal(
     'AUTHZ_STATE_MISSING',
     `The response cannot be checked: the state of the request stage (authz::state) is missing. ${fix}`,
   );
+}
+
+function isError(error: unknown): boolean {
+  return isObject(error) && typeof error.message === 'string' && isObject(error.extensions);
 }
 
 /** A denial is worded now, while `processError` can still see the class of the rule's own error. */
@@ -122,9 +131,9 @@ export function encodeVerdicts(
     }
     return [node.kind, ...node.operands.map((operand) => encode(operand, check))];
   };
-  const encoded = Array.from(verdicts, (verdict, id): EncodedVerdict => {
+  const encoded = plan.checks.map((check): EncodedVerdict => {
+    const verdict = verdicts[check.id];
     if (!isOpen(verdict)) return verdict ?? null;
-    const check = plan.checks[id]!;
     const isWhole = verdict.kind !== 'denial' && !check.guard?.logic.hasPreRules;
     return isWhole ? 'all' : encode(verdict, check);
   });
@@ -136,33 +145,40 @@ export function decodeVerdicts(plan: Plan, state: State): Verdicts {
     const error = new WordedDenial(message, extensions, signIn);
     return unauthenticated ? markUnauthenticated(error) : error;
   });
-  const decode = (node: EncodedNode, check: Check | undefined): Expression | Denial => {
-    if (typeof node === 'number') return fitting(check?.guard?.logic.leaves[node]);
-    if (!Array.isArray(node)) {
-      const { coordinate, rule, attached, effect } = node;
-      fitting(ACTIONS.find((action) => action === effect?.action));
-      return {
-        kind: 'denial',
-        coordinate,
-        rule,
-        attached,
-        effect,
-        error: fitting(errors?.[node.error]),
-      };
+  const decode = (node: EncodedNode, guard: Guard | undefined): Expression | Denial => {
+    if (typeof node === 'number') {
+      const leaf = guard?.logic.leaves[node];
+      return leaf?.rule.phase === 'post' ? leaf : misfit();
     }
-    const [kind, ...operands] = node;
-    // An `and` of nothing would pass.
-    fitting(operands[0]);
-    return { kind, operands: operands.map((operand) => decode(operand, check)) };
+    if (Array.isArray(node)) {
+      const [kind, ...operands] = node;
+      // An `and` of nothing would pass.
+      if (!JUNCTIONS.includes(kind) || operands.length === 0) misfit();
+      const decoded = { kind, operands: operands.map((operand) => decode(operand, guard)) };
+      return kind !== 'trial' || isDryRun(decoded) ? decoded : misfit();
+    }
+    const { coordinate, rule, attached, effect, error } = isObject(node) ? node : misfit();
+    const isDenial =
+      [coordinate, rule].every((name) => typeof name === 'string') &&
+      typeof error === 'number' &&
+      ACTIONS.includes(effect?.action);
+    const worded = (isDenial && errors?.[error]) || misfit();
+    return { kind: 'denial', coordinate, rule, attached, effect, error: worded };
   };
+  // A list that is cut short would leave nothing open, and so nothing to check.
+  if (state.verdicts.length !== plan.checks.length) misfit();
   return state.verdicts.map((verdict, id): Verdict | undefined => {
     if (verdict === null || verdict === true) return verdict ?? undefined;
-    const check = plan.checks[id];
-    return verdict === 'all' ? fitting(check?.guard).logic.expression : decode(verdict, check);
+    const { guard } = plan.checks[id]!;
+    if (verdict !== 'all') return decode(verdict, guard);
+    return guard && !guard.logic.hasPreRules ? guard.logic.expression : misfit();
   });
 }
 
-function fitting<T>(found: T | undefined): T {
-  if (found !== undefined) return found;
+function isDryRun(node: Expression | Denial): boolean {
+  return 'operands' in node ? node.operands.every(isDryRun) : node.effect.dryRun === true;
+}
+
+function misfit(): never {
   throw new Refusal('AUTHZ_STATE_MISSING', 'The state in authz::state does not fit the operation.');
 }

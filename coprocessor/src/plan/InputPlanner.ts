@@ -161,7 +161,9 @@ export class InputPlanner {
     }));
     // An alias of `__typename` confuses planners, and a `null` in its place is refused.
     const isAlike = slot.condition === condition || input.name === '__typename';
-    if (isAlike && slot.call === call && slot.form === form) return input.name;
+    const { types, areLostIfSkipped } = this.plan.policy.joinFields;
+    const breaksJoin = areLostIfSkipped && condition !== '' && types.has(input.name);
+    if (isAlike && !breaksJoin && slot.call === call && slot.form === form) return input.name;
     return getOrCreate(this.aliases, `${call} ${form} ${condition}`, create);
   }
 

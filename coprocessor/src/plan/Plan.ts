@@ -41,6 +41,8 @@ export interface Plan {
   readonly watch: Watch;
   readonly probes: Probes;
   readonly positions: Positions;
+  /** For what can be denied up front: when it, or all that is in it, is kept from running. */
+  readonly stoppedIf: ReadonlyMap<SelectionNode, Reason>;
   readonly rewrite: Rewrite | undefined;
   /** The number of sites, checks and additions, as a measure of memory. */
   readonly size: number;
@@ -146,12 +148,14 @@ export interface Watch {
 export interface Rewrite {
   /** Begins every name of ours, and occurs nowhere in the client's document. */
   readonly prefix: string;
+  /** Whether a response holds keys of ours, which have to be taken out for every caller. */
   readonly addsFields: boolean;
+  /** The client's fields that are sent with `renamedPrefix` before their key. */
+  readonly renamed: readonly FieldNode[];
+  readonly renamedPrefix: string;
   readonly gates: readonly Gate[];
   /** The client's selections that have a gate. It takes the place of their own `@include`. */
   readonly gateByNode: ReadonlyMap<SelectionNode, Gate>;
-  /** For what can be denied up front: when it, or all that is in it, is kept from running. */
-  readonly stoppedIf: ReadonlyMap<SelectionNode, Reason>;
   /** What to add at the end of a selection set. */
   readonly appended: ReadonlyMap<SelectionSetNode, Appended>;
   readonly probes: Probes;

@@ -50,7 +50,8 @@ export interface Position {
  */
 export class Positions {
   hasAliases = false;
-  private readonly types = new Map<SelectionSetNode, GraphQLCompositeType>();
+  /** Each selection set, with the type that it is written on. */
+  readonly types = new Map<SelectionSetNode, GraphQLCompositeType>();
   private readonly bySet = new Map<SelectionSetNode, Position>();
   private readonly mergedInto = new Map<Position, Position>();
   private readonly toMerge: Array<[SelectionSetNode, SelectionSetNode]> = [];

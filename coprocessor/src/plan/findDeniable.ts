@@ -4,13 +4,13 @@ import { isEnforced } from '../policy/resolveAttachments';
 import type { Budget } from '../support/Budget';
 import { getOrCreate } from '../support/objects';
 import { selectionSetOf } from './findWatched';
-import type { Check, Operation, Plan, Reason, Rewrite, Selection, Site } from './Plan';
+import type { Check, Operation, Plan, Reason, Selection, Site } from './Plan';
 import { mayNull, nullingAt } from './upFront';
 
 type Analysis = Pick<Plan, 'policy' | 'operation' | 'root' | 'rootCheck'>;
 
 export interface Deniable {
-  readonly stoppedIf: Rewrite['stoppedIf'];
+  readonly stoppedIf: Plan['stoppedIf'];
   /** The selections that need a gate, and why. */
   readonly reasonsByNode: ReadonlyMap<SelectionNode, ReadonlySet<Reason>>;
 }

@@ -3,12 +3,14 @@ import {
   visit,
   type ArgumentNode,
   type DirectiveNode,
+  type FieldNode,
   type InlineFragmentNode,
   type SelectionNode,
   type SelectionSetNode,
   type VariableDefinitionNode,
 } from 'graphql';
 import { getOrCreate } from '../support/objects';
+import { keyOf } from './findRenamed';
 import type { Addition, Appended, Gate, Operation, Reason, Rewrite } from './Plan';
 
 /** A rewrite as edits, which apply to a text and to a syntax tree alike. */
@@ -16,6 +18,7 @@ export interface Changes {
   /** The client's directives to replace or, with `null`, to drop. */
   readonly directives: ReadonlyMap<DirectiveNode, DirectiveNode | null>;
   readonly addedDirectives: ReadonlyMap<SelectionNode, DirectiveNode>;
+  readonly aliases: ReadonlyMap<FieldNode, string>;
   /** Selections to add at the end of a selection set, as source. */
   readonly appended: ReadonlyMap<SelectionSetNode, string>;
   /** Definitions to add, as source. */
@@ -94,6 +97,7 @@ export function listChanges(
   return {
     directives,
     addedDirectives,
+    aliases: new Map(rewrite.renamed.map((node) => [node, rewrite.renamedPrefix + keyOf(node)])),
     appended: new Map([...appended].filter(([, text]) => text !== '')),
     fragments: [...fragmentNames].map(([body, name]) => `fragment ${name} ${body}`),
     variables: holds ? [] : rewrite.gates.map(({ variable }) => `$${variable}: Boolean! = true`),

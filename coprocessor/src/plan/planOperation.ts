@@ -30,7 +30,16 @@ export function planOperation(
   const rootCheck = selectsData ? table.forType(root.scope).named : undefined;
   const positions = new Positions(policy.schema, operation, probes);
   const watch = findWatched({ policy, operation, probes, positions }, all);
-  const analysis = { policy, operation, root, rootCheck, watch, probes, positions };
+  const analysis = {
+    policy,
+    operation,
+    root,
+    rootCheck,
+    watch,
+    probes,
+    positions,
+    checks: table.all,
+  };
 
   const sites = all.flatMap((selection) => selection.sites);
   const conditionVariables = [
@@ -49,7 +58,7 @@ export function planOperation(
     node,
   }));
 
-  const rewrite = planRewrite(analysis, all, prefix, budget);
+  const { rewrite, stoppedIf } = planRewrite(analysis, all, prefix, budget);
   const added = [...(rewrite?.appended.values() ?? [])].map(({ additions }) => additions.length);
 
   return {
@@ -59,7 +68,7 @@ export function planOperation(
       ({ name, type }) => neededLater.has(name) || (watch.introspects && fitsIntrospection(type)),
     ),
     conditionVariables,
-    checks: table.all,
+    stoppedIf,
     rewrite,
     size: added.reduce((sum, count) => sum + count, sites.length + table.all.length),
   };

@@ -2,17 +2,19 @@ import type { SelectionNode } from 'graphql';
 import { isConcrete } from '../policy/concreteTypes';
 import type { Budget } from '../support/Budget';
 import { findDeniable } from './findDeniable';
+import { findRenamed } from './findRenamed';
 import { GateTable } from './Gates';
 import { InputPlanner } from './InputPlanner';
-import type { Gate, Plan, Reason, Rewrite, Selection } from './Plan';
+import type { Gate, Plan, Reason, Selection } from './Plan';
 import { planStreaming } from './planStreaming';
 import { readConditions } from './readSelections';
 
 type Analysis = Pick<
   Plan,
-  'policy' | 'operation' | 'root' | 'rootCheck' | 'watch' | 'probes' | 'positions'
+  'policy' | 'operation' | 'root' | 'rootCheck' | 'watch' | 'probes' | 'positions' | 'checks'
 >;
 
+const UNCHANGED = { rewrite: undefined, stoppedIf: new Map<SelectionNode, Reason>() };
 const CHECKED: Reason = { kind: 'checked' };
 
 /** Works out what has to change in a document. Each name of ours begins with `choosePrefix()`. */
@@ -21,10 +23,12 @@ export function planRewrite(
   selections: readonly Selection[],
   choosePrefix: () => string,
   budget: Budget,
-): Rewrite | undefined {
+): Pick<Plan, 'rewrite' | 'stoppedIf'> {
   const { policy, watch, root, rootCheck, probes, positions } = analysis;
   const checksRoot = Boolean(rootCheck?.guard?.logic.hasPostRules);
-  if (watch.nodes.size === 0 && !checksRoot) return undefined;
+  if (watch.nodes.size === 0 && !checksRoot && findRenamed(analysis, () => false).length === 0) {
+    return UNCHANGED;
+  }
 
   const prefix = choosePrefix();
   const gates = new GateTable(prefix);
@@ -55,14 +59,18 @@ export function planRewrite(
   }
 
   const appended = inputs.select();
-  const addsFields = appended.size > 0 || probes.size > 0;
+  const renamed = findRenamed(analysis, (node) => gateByNode.has(node));
+  const addsFields = appended.size > 0 || probes.size > 0 || renamed.length > 0;
   // With nothing to remove from chunks, a caller whom no response check concerns can stream.
   const mayStream = !addsFields && !watch.hasSuspects && !watch.hasVeiledTypes;
   const streams = planStreaming(
     analysis,
-    checksRoot,
+    checksRoot || renamed.length > 0,
     mayStream ? () => gates.for([CHECKED]) : undefined,
   );
-  if (!addsFields && streams.size === 0 && stoppedIf.size === 0) return undefined;
-  return { prefix, addsFields, gates: gates.all, gateByNode, stoppedIf, appended, probes, streams };
+  if (!addsFields && streams.size === 0 && gateByNode.size === 0)
+    return { ...UNCHANGED, stoppedIf };
+  const names = { prefix, renamed, renamedPrefix: `${prefix}as_` };
+  const rewrite = { ...names, addsFields, gates: gates.all, gateByNode, appended, probes, streams };
+  return { rewrite, stoppedIf };
 }

@@ -18,13 +18,15 @@ export function rewriteDocument(operation: Operation, changes: Changes): Documen
     return { ...set, selections: [...set.selections.map(rewriteSelection), ...ours] };
   };
 
-  const rewriteSelection = (node: SelectionNode): SelectionNode => {
+  const rewriteSelection = (given: SelectionNode): SelectionNode => {
+    const value = given.kind === Kind.FIELD && changes.aliases.get(given);
+    const node = value ? ({ ...given, alias: { kind: Kind.NAME, value } } as const) : given;
     const directives = (node.directives ?? [])
       .flatMap((directive) => {
         const replacement = changes.directives.get(directive);
         return replacement === undefined ? directive : (replacement ?? []);
       })
-      .concat(changes.addedDirectives.get(node) ?? []);
+      .concat(changes.addedDirectives.get(given) ?? []);
     return node.kind !== Kind.FRAGMENT_SPREAD && node.selectionSet
       ? { ...node, directives, selectionSet: rewriteSet(node.selectionSet) }
       : { ...node, directives };

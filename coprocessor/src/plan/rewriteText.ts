@@ -32,6 +32,9 @@ export function rewriteText(
       const below = 'selectionSet' in node && node.selectionSet;
       return insert(below ? below.loc!.start : node.loc!.end, ` ${print(directive)} `);
     }),
+    ...[...changes.aliases].map(([{ alias, loc }, key]) =>
+      alias ? replace(alias, key) : insert(loc!.start, ` ${key}: `),
+    ),
     ...[...changes.appended].map(([node, added]) => insert(node.loc!.end - 1, ` ${added} `)),
     ...[...changes.directives].map(([node, next]) => replace(node, next ? print(next) : ' ')),
     ...variableEdits(operation.definition, changes),

@@ -3,6 +3,7 @@ import type { Effect, OnDeny } from '../rules/Effect';
 import type { CompiledRule, Expression, Leaf } from '../rules/Expression';
 import type { Declaration, RuleSet } from '../rules/RuleSet';
 import type { FetchesApart } from './readFetches';
+import type { JoinFields } from './readJoinFields';
 
 /** Gives what to show in place of one denied leaf value. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- only its author knows the type
@@ -38,6 +39,7 @@ export interface Policy {
   /** Interfaces and unions with a guarded member that is `@inaccessible`, and so has no guard. */
   readonly veiledTypes: ReadonlySet<string>;
   readonly fetchesApart: FetchesApart;
+  readonly joinFields: JoinFields;
   /** Whether the schema links the router's own `@policy` directive. */
   readonly hasRouterPolicies: boolean;
   /** Every declaration, by the coordinate or wildcard that it was written on. */

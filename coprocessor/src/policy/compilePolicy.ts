@@ -28,6 +28,7 @@ import type { Attachment, Guard, Policy, Redactor } from './Policy';
 import { PolicyError, type Problem } from './PolicyError';
 import { readAttachments } from './readAttachments';
 import { readFetches } from './readFetches';
+import { readJoinFields } from './readJoinFields';
 import type { Supergraph } from './readSupergraph';
 import { resolveAttachments, type ResolvedCoordinate } from './resolveAttachments';
 import { resolveMarkers } from './resolveMarkers';
@@ -145,6 +146,7 @@ export function readPolicy(
     guardedNames: findGuardedNames(apiSchema, guards),
     veiledTypes,
     fetchesApart: isSupergraph ? readFetches(schema, apiSchema) : () => false,
+    joinFields: readJoinFields(schema),
     hasRouterPolicies: links.some(({ identity }) => identity === 'https://specs.apollo.dev/policy'),
     attachments,
     fingerprint: fingerprintOf(rules, attachments, settings),

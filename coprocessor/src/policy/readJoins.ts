@@ -104,7 +104,7 @@ function subgraphNames(schema: GraphQLSchema): Map<unknown, string> {
   return names;
 }
 
-function parseFieldSet(text: unknown): SelectionSetNode | undefined {
+export function parseFieldSet(text: unknown): SelectionSetNode | undefined {
   if (typeof text !== 'string') return undefined;
   try {
     const source = text.trimStart().startsWith('{') ? text : `{${text}\n}`;

@@ -119,11 +119,19 @@ export function federation(createHost: HostFactory) {
       expect(await ask(query, alice)).toEqual({ data: { users: [{ stars: 5 }] } });
     });
 
-    // Planners give these a null or an error by themselves.
-    it.each(['email: stars', 'email: name stars'])(
-      'keeps that key out of { %s }',
+    it.each([
+      ['email: stars', { email: 5 }],
+      ['email: name stars', { email: 'Ann', stars: 5 }],
+    ])("does not let an alias take that key's place in { %s }", async (selection, user) => {
+      expect(await ask(`{ users { ${selection} } }`, alice)).toEqual({ data: { users: [user] } });
+    });
+
+    it.each(['id: title', 'id: words title', 'id @skip(if: true) title', 'words: title minutes'])(
+      'finds the entity that a rule reads in spite of { %s }',
       async (selection) => {
-        expect(await textOf(`{ users { ${selection} } }`)).not.toContain('ann@example.com');
+        const textFor = (id: string) => textOf(`{ posts(ids: ["${id}"]) { ${selection} } }`);
+        expect(await textFor('hidden')).not.toContain('Title of');
+        expect(await textFor('open')).toMatch(/^[^_]*"Title of open"(,"minutes":3)?}]}}}$/);
       },
     );
 
@@ -168,7 +176,7 @@ export function federation(createHost: HostFactory) {
       expect(text).not.toContain('Title of');
     });
 
-    it.each(['price', '__typename listed: price', 'listed @skip(if: true) price'])(
+    it.each(['price', '__typename listed: price', 'id: price', 'listed @skip(if: true) price'])(
       'decides a rule on an @interfaceObject for { %s }',
       async (selection) => {
         const { data, errors } = await ask(`{ items { ${selection} } }`, alice);

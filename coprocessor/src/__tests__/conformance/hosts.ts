@@ -152,8 +152,6 @@ export const SINGLE_SERVERS: Record<string, HostFactory> = {
   },
 };
 
-export const HOSTS = { ...SINGLE_SERVERS, ...GATEWAYS };
-
 const useCaller = {
   onContextBuilding: ({ context, extendContext }: any) =>
     extendContext(JSON.parse(context.request.headers.get('x-context'))),

@@ -18,6 +18,6 @@ test('a rewrite is recognised by its trailer, and no forgery is', async () => {
   ]);
 });
 
-test.failing('a damaged state is refused with its cause, or still denies', async () => {
+test('a damaged state is refused with its cause, or still denies', async () => {
   expect(await outcomesOf(fuzzState, 600)).toEqual(['masked', 'refused', 'sound']);
 });

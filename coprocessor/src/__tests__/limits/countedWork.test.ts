@@ -1,6 +1,6 @@
 import { buildSchema, executeSync, parse } from 'graphql';
 import { deny, postExecRule } from 'supergraph-authz';
-import { DocumentPipeline, type Execution } from '../../pipeline';
+import { DocumentPipeline, type Execution } from '../../pipeline/inProcess';
 import { Budget } from '../../support/Budget';
 import { toJson } from '../fakeRouter';
 import { Random } from '../Random';

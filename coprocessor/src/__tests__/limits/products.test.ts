@@ -50,7 +50,7 @@ describe('across stages', () => {
     expect(await decide(nested(9))).toBe('GRAPHQL_VALIDATION_FAILED');
   });
 
-  test.failing.each([
+  test.each([
     ['defaults', 'query ($v: [Filter]) { open(filters: $v) }', {}],
     ['lists', 'query ($v: [[[Int]]]) { open(grid: $v) }', 1],
   ])('a variable pays for the %s that coercion adds to each item', async (_, query, item) => {
@@ -86,7 +86,7 @@ describe('in-process', () => {
     expect(codeOf(query, { data: { users: Array(300).fill({}) } })).toBe(TOO_MUCH);
   });
 
-  test.failing('a dry run does not search the items again for each error about all of them', () => {
+  test('a dry run does not search the items again for each error about all of them', () => {
     const rows = [{ text: 'T', visible: null }, ...Array(300).fill({ text: null, visible: true })];
     const errors = Array(300).fill({ message: 'Down', path: ['rows', '@'] });
     const dryRun = { dryRun: true, logger: { info() {}, error() {} } };

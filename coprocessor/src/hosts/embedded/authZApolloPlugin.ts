@@ -4,7 +4,12 @@ import {
   type FormattedExecutionResult,
   type GraphQLSchema,
 } from 'graphql';
-import { DocumentPipeline, type Answer, type Execution, type IAuthZConfig } from '../../pipeline';
+import {
+  DocumentPipeline,
+  type Answer,
+  type Execution,
+  type IAuthZConfig,
+} from '../../pipeline/inProcess';
 import type { JsonObject } from '../../support/objects';
 import { Refusal } from '../../support/Refusal';
 

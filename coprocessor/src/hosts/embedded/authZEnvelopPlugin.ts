@@ -1,6 +1,6 @@
 /* eslint-disable @typescript-eslint/no-explicit-any -- Envelop types these functions with any */
 import type { GraphQLSchema } from 'graphql';
-import { DocumentPipeline, type IAuthZConfig } from '../../pipeline';
+import { DocumentPipeline, type IAuthZConfig } from '../../pipeline/inProcess';
 import { guardExecute } from './wrapExecuteFn';
 
 type Execute = (args: any) => any;

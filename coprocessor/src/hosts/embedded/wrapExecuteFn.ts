@@ -1,5 +1,5 @@
 import type { ExecutionArgs, ExecutionResult } from 'graphql';
-import { DocumentPipeline, type Execution, type IAuthZConfig } from '../../pipeline';
+import { DocumentPipeline, type Execution, type IAuthZConfig } from '../../pipeline/inProcess';
 import { andThen, type MaybePromise } from '../../support/maybePromise';
 
 type Stream = AsyncIterable<ExecutionResult>;

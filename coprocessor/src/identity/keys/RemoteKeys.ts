@@ -4,7 +4,7 @@ import type { MaybePromise } from '../../support/maybePromise';
 import { messageOf } from '../../support/messageOf';
 import { Refusal } from '../../support/Refusal';
 import type { JwtEntry } from '../jwtEntries';
-import { badCredential } from '../badCredential';
+import { badCredential } from '../../rules/badCredential';
 import { KeySetError } from './KeySetError';
 import { keySetLoader, type LoadKeys } from './keySetLoader';
 import type { KeyHint, KeySource, KeyTrial } from './KeySource';

@@ -1,4 +1,4 @@
-import type { UnauthenticatedError } from '../rules/errors';
+import type { UnauthenticatedError } from './errors';
 
 /** Not a subclass, since `authenticate` throws errors of its own, and `processError` gets those. */
 const blamed = new WeakSet<UnauthenticatedError>();

@@ -1,0 +1,3 @@
+// All that an embedded host may use of the engine. It loads nothing that only a coprocessor needs.
+export { DocumentPipeline, type Answer, type Execution } from './DocumentPipeline';
+export type { IAuthZConfig } from './IAuthZConfig';

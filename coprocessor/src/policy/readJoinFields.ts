@@ -1,0 +1,72 @@
+import {
+  getNamedType,
+  isCompositeType,
+  isUnionType,
+  Kind,
+  type GraphQLNamedType,
+  type GraphQLSchema,
+  type SelectionNode,
+} from 'graphql';
+import { getOrCreate, isObject } from '../support/objects';
+import { apolloDirective, parseFieldSet, readJoins } from './readJoins';
+
+/** The fields that a planner selects for itself, to join subgraphs: keys and what is required. */
+export interface JoinFields {
+  /** By field name: the types, abstract ones too, on which it may be selected so. */
+  readonly types: ReadonlyMap<string, ReadonlySet<string>>;
+  /**
+   * Hive Gateway goes by the first use of a response key. If that is skipped it loses its own
+   * selection of the field too, and what it was to join comes back as `null` with no error.
+   */
+  readonly areLostIfSkipped: boolean;
+}
+
+/** Reads a supergraph, or the schema that Hive Gateway has stitched together from one. */
+export function readJoinFields(schema: GraphQLSchema): JoinFields {
+  const types = new Map<string, Set<string>>();
+  const add = (
+    type: GraphQLNamedType | undefined,
+    selections: readonly SelectionNode[] = [],
+  ): void => {
+    if (!isCompositeType(type)) return;
+    for (const node of selections) {
+      if (node.kind === Kind.INLINE_FRAGMENT) {
+        add(
+          schema.getType(node.typeCondition?.name.value ?? type.name),
+          node.selectionSet.selections,
+        );
+      }
+      const field =
+        node.kind === Kind.FIELD && !isUnionType(type) && type.getFields()[node.name.value];
+      if (!field) continue;
+      const objects = 'resolveType' in type ? schema.getPossibleTypes(type) : [type];
+      const holders = getOrCreate(types, field.name, () => new Set());
+      for (const each of objects.flatMap((object) => [type, object, ...object.getInterfaces()])) {
+        holders.add(each.name);
+      }
+      add(getNamedType(field.type), node.selectionSet?.selections);
+    }
+  };
+
+  const { stitchingInfo } = schema.extensions;
+  if (isObject(stitchingInfo)) {
+    const byType = (stitchingInfo.fieldNodesByField ?? {}) as Record<
+      string,
+      Record<string, SelectionNode[]>
+    >;
+    for (const [name, byField] of Object.entries(byType))
+      add(schema.getType(name), Object.values(byField).flat());
+    return { types, areLostIfSkipped: true };
+  }
+
+  const joinType = apolloDirective(schema, 'join', 'type');
+  for (const type of Object.values(schema.getTypeMap())) {
+    const joins = joinType(type);
+    if (new Set(joins.map(({ graph }) => graph)).size < 2) continue;
+    for (const { key } of joins) add(type, parseFieldSet(key)?.selections);
+  }
+  for (const { on, selectionSet } of [...readJoins(schema).dependencies.values()].flat()) {
+    for (const type of on) add(type, selectionSet.selections);
+  }
+  return { types, areLostIfSkipped: false };
+}
