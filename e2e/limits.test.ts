@@ -3,7 +3,7 @@ import { sha256 } from '../coprocessor/src/__tests__/fakeRouter';
 import { repeat } from '../coprocessor/src/__tests__/limits/repeat';
 import { supergraphOf } from '../coprocessor/src/__tests__/supergraphOf';
 import { scratch } from '../supergraph/__tests__/scratch';
-import { CLI, launch, ROOT, type Launched } from './__tests__/launch';
+import { CLI, launch, ROOT } from './__tests__/launch';
 
 const SDL = supergraphOf(`
   type User { name: String, next: User, email: String @authz(rules: [deny]), slow: Int @authz(rules: [Later]) }
@@ -23,14 +23,13 @@ const CONFIG = `
     ruleTimeoutMs: 100000,
   };`;
 
-let server: Launched | undefined;
 let url: string;
 
 // One process with the default limits serves every test, unless one of them kills it.
 beforeEach(async () => {
-  if (server?.child.exitCode === null && server.child.signalCode === null) return;
+  if (url && (await fetch(`${url}/health`).catch(() => undefined))?.ok) return;
   const folder = scratch({ 'supergraph.graphql': SDL, 'authz.config.cjs': CONFIG });
-  server = launch(process.execPath, [
+  const server = launch(process.execPath, [
     ...['--max-old-space-size=256', CLI, 'serve', '--config', join(folder, 'authz.config.cjs')],
     ...['--host', '127.0.0.1', '--port', '0'],
   ]);
