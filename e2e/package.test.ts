@@ -25,6 +25,7 @@ const EXPORTS = {
   '/plugins': 'authZEnvelopPlugin',
   '/testing': 'createTestGraph',
   '/graph-client': 'createGraphClient',
+  '/authzen': 'createAuthzen',
 };
 const names = Object.values(EXPORTS);
 const imports = Object.entries(EXPORTS).map(

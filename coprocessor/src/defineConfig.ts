@@ -15,10 +15,11 @@ export interface DefinedConfig<
 }
 
 /** The keys that name rules. */
-interface NamingKeys<Rules, Schema> {
+interface NamingKeys<Rules, Schema, Named> {
+  rules: Named;
   authSchema?: CheckedAuthSchema<Schema, Rules>;
-  baseline?: RuleAttachment<Rules>;
-  attach?: (place: AttachPlace) => RuleAttachment<Rules> | false | null | undefined;
+  baseline?: RuleAttachment<Named>;
+  attach?: (place: AttachPlace) => RuleAttachment<Named> | false | null | undefined;
 }
 
 /** `context` may be left out only if the default one fits, for an anonymous caller too. */
@@ -40,9 +41,11 @@ export function defineConfig<
   Algorithm extends string = string,
   const Schema extends AuthSchema | undefined = AuthSchema | undefined,
   Length = 'none',
+  // With an explicit type argument this is not inferred, and `baseline` and `attach` take any name.
+  Named = RulesObject,
 >(
   config: AuthzConfig<Rules, Algorithm> &
-    NamingKeys<Rules, Schema> &
+    NamingKeys<Rules, Schema, Named> &
     ListLength<Length> &
     (ContextKey<ContextOf<NoInfer<Rules>[keyof Rules]>> | UntypedRules),
 ): DefinedConfig<Rules, Length extends number ? readonly JwtConfig[] : JwtConfig> {

@@ -57,7 +57,7 @@ export type RuleAttachment<Rules = AnyRules> = IAuthConfig<OrAnyFactory<NoInfer<
 
 export interface IExtensionsDirective<Rules = AnyRules> {
   name: string;
-  arguments: IAuthConfig<Rules>;
+  arguments: IAuthConfig<Rules> | RuleAttachment<Rules>;
 }
 
 /** The `extensions` of a code-first type, field, argument or input field. */
@@ -74,7 +74,10 @@ export interface AuthSchemaEntry<Rules = AnyRules> {
 export type AuthSchema<Rules = AnyRules> = Record<string, AuthSchemaEntry<Rules>>;
 
 /** `Schema`, where each list whose names the compiler knows is checked against `Rules`. */
-export type CheckedAuthSchema<Schema, Rules> = Schema & NoInfer<KnownNames<Schema, Rules>>;
+export type CheckedAuthSchema<Schema, Rules> = Spelt<Schema> & NoInfer<KnownNames<Schema, Rules>>;
+
+/** Inferred through this, a caller's type parameter is read as its constraint, which can be checked. */
+type Spelt<Schema> = { [Key in keyof Schema]: Schema[Key] };
 
 type KnownNames<Entry, Rules> = string extends keyof Entry
   ? unknown

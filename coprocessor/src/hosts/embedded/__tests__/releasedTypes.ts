@@ -1,5 +1,5 @@
 // What compiled against version 0.1, and has to go on compiling.
-import type { AuthzArguments } from '../../../../../subgraph-kit';
+import { authzExtensions, type AuthzArguments } from '../../../../../subgraph-kit';
 import {
   allow,
   and,
@@ -9,6 +9,7 @@ import {
   type AuthSchema,
   type AuthzConfig,
   type IAuthConfig,
+  type IExtensionsData,
   type InstantiableRule,
   type JwtConfig,
   type RulesObject,
@@ -56,3 +57,16 @@ export const all = <Rule extends InstantiableRule>(list: Rule[]): InstantiableRu
 export const negations: InstantiableRule[] = [allow].map((rule) => not(rule));
 declare const args: AuthzArguments;
 export const names: readonly string[] = [...entry.rules!, ...args.rules!];
+
+export const wrap = <Schema extends AuthSchema>(authSchema: Schema) => [
+  defineConfig({ rules, authSchema }),
+  defineConfig({ rules, authSchema: { ...authSchema, A: { __authz: { rules: ['allow'] } } } }),
+];
+export const extensions: IExtensionsData = authzExtensions({ rules: ['allow'] });
+
+defineConfig(config);
+defineConfig({ ...config, dryRun: true });
+defineConfig<typeof rules>(specific);
+defineConfig({ ...typed, rules });
+export const again = <Rules extends RulesObject>(given: AuthzConfig<Rules>) =>
+  defineConfig<Rules>(given);
