@@ -48,7 +48,7 @@ export function checkConfig(
   throw new Error(`The config is not valid:\n${problems.map((line) => `  ${line}`).join('\n')}`);
 }
 
-function wordUnknownKeys(issue: z.core.$ZodRawIssue): string | undefined {
+export function wordUnknownKeys(issue: z.core.$ZodRawIssue): string | undefined {
   if (issue.code !== 'unrecognized_keys') return undefined;
   const known = keysOf(issue.inst);
   return issue.keys.map((key) => `Unrecognized key: "${key}".${suggestion(key, known)}`).join(' ');

@@ -99,7 +99,7 @@ function denialsIn(scene: Scene, { warn }: RuleHost): Denials {
 }
 
 function assemble(
-  { root, response, delivery, budget }: Scene,
+  { plan, root, response, delivery, budget }: Scene,
   failures: Failures,
   denials: Denials,
   wording: Wording,
@@ -126,7 +126,15 @@ function assemble(
   };
   budget.spend(STEPS_PER_COPY * denials.tree.countParents());
   const rebuild = { edits: denials.tree, masked, budget };
-  const data = isObject(response.data) ? rebuildData(root, response.data, rebuild) : response.data;
+  const mayChange =
+    denials.tree.children ||
+    plan.rewrite?.addsFields ||
+    plan.watch.hasSuspects ||
+    plan.conditionVariables.length > 0;
+  const data =
+    mayChange && isObject(response.data)
+      ? rebuildData(root, response.data, rebuild)
+      : response.data;
 
   const scrubbed = failures.errors(denials);
   const errors = added.length > 0 ? (scrubbed ?? []).concat(added) : scrubbed;

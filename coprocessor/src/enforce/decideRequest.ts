@@ -123,8 +123,9 @@ class RequestWalk {
     const kind = plan.operation.definition.operation;
     this.isQuery = kind === OperationTypeNode.QUERY;
     this.mutationType = kind === OperationTypeNode.MUTATION ? plan.root.scope : undefined;
-    this.keptTrials = { tolerate: (step) => runner.tolerate(step) };
-    this.loggedTrials = { ...this.keptTrials, log: (denial) => this.tried.add(denial) };
+    const tolerate: Trials['tolerate'] = (step) => runner.tolerate(step);
+    this.keptTrials = { tolerate, log: undefined };
+    this.loggedTrials = { tolerate, log: (denial) => this.tried.add(denial) };
   }
 
   start(): void {

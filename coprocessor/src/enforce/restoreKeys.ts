@@ -1,5 +1,6 @@
 import type { Plan } from '../plan/Plan';
 import type { Budget } from '../support/Budget';
+import { isPlain } from '../support/copyValue';
 import { isObject, setOwn, type JsonObject } from '../support/objects';
 import { amend, REPORTS, type ExecutionResponse } from './ExecutionResponse';
 
@@ -17,11 +18,8 @@ export function restoreKeys(
   const inData = (value: unknown): unknown => {
     budget.spend(2);
     if (Array.isArray(value)) return value.map(inData);
-    if (!isObject(value)) return value;
-    const prototype = Object.getPrototypeOf(value) as object | null;
-    // An instance of a class is a scalar.
-    if (prototype && Object.getPrototypeOf(prototype)) return value;
-    const copy = Object.create(prototype) as JsonObject;
+    if (!isObject(value) || !isPlain(value)) return value;
+    const copy = Object.create(Object.getPrototypeOf(value) as object | null) as JsonObject;
     for (const [key, item] of Object.entries(value)) {
       if (!Object.hasOwn(value, renamedPrefix + key)) setOwn(copy, own(key), inData(item));
     }

@@ -129,10 +129,10 @@ export class Pipeline<Settings extends PipelineSettings = PipelineSettings> {
   ): MaybePromise<ExecutionResponse> {
     const { settings } = this;
     const host = (): ResponseHost => ({
-      ...this.hostFor(stage, caller, this.budget(pending.spent)),
       wording: this.wordingFor(caller),
       visibility: this.visibility,
       delivery,
+      ...this.hostFor(stage, caller, this.budget(pending.spent)),
     });
     const check = (): MaybePromise<ExecutionResponse> =>
       andThen(checkResponse(plan, pending, response, host()), (checked) => {

@@ -48,7 +48,6 @@ export interface StageParts {
 
 export interface TextOperation extends TextPlan {
   readonly loaded: LoadedPolicy;
-  readonly name: string | undefined;
   readonly budget: Budget;
 }
 
@@ -149,7 +148,7 @@ export class StagePipeline extends Pipeline<Settings> {
     budget = this.budget(),
   ): TextOperation {
     const planned = this.parts.planner.plan(loaded.policy, loaded.id, text, name, budget);
-    return { ...planned, loaded, name, budget };
+    return { loaded, budget, ...planned };
   }
 
   /** Plans the text that is about to run, which an earlier call may have rewritten. */
@@ -166,7 +165,7 @@ export class StagePipeline extends Pipeline<Settings> {
       name,
       budget,
     );
-    return { operation: { ...planned, loaded, name, budget }, isRewritten };
+    return { operation: { loaded, budget, ...planned }, isRewritten };
   }
 
   /** Verifies the caller, and runs the pre-exec rules. */
@@ -230,7 +229,7 @@ export class StagePipeline extends Pipeline<Settings> {
       schema: loaded.id,
       policy: policyStamp(loaded, this.settings),
       query: operation.source,
-      operationName: operation.name,
+      operationName: operation.operationName,
       rewritten: isRewritten,
       variables: responseVariables[0] && pickVariables(responseVariables, request.variables),
       ...encodeVerdicts(plan, decision.verdicts, this.wordingFor(caller), budget),
@@ -253,7 +252,7 @@ export class StagePipeline extends Pipeline<Settings> {
     const identity = revive({ claims: state.claims, headers: state.headers ?? {} }) as Identity;
     // The state may leave out the claims, so their absence says nothing.
     const { subject, challenged: isChallenged } = state;
-    return { ...callerOf(this.settings, identity), subject, isChallenged };
+    return Object.assign(callerOf(this.settings, identity), { subject, isChallenged });
   }
 
   /** Gives `response` itself if nothing in it has to change. `marked` is as `parseJson` gave it. */

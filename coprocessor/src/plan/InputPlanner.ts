@@ -156,8 +156,12 @@ export class InputPlanner {
     const form = formOf(type);
     const create = (): string => `${this.prefix}${this.aliases.size}`;
     const slot = getOrCreate(slots, input.name, () => ({
-      ...{ call, form, condition, isFragile: false },
-      ...{ count: 0, below: undefined },
+      call,
+      form,
+      condition,
+      isFragile: false,
+      count: 0,
+      below: undefined,
     }));
     // An alias of `__typename` confuses planners, and a `null` in its place is refused.
     const isAlike = slot.condition === condition || input.name === '__typename';

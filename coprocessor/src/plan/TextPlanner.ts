@@ -13,6 +13,7 @@ export interface TextPlan {
   readonly plan: Plan;
   /** The client's text. */
   readonly source: string;
+  readonly operationName: string | undefined;
   /** The same with other operations blanked out, if it is rewritten. */
   readonly isolated: string;
   /** The text to run in its place, if it has to change. */
@@ -51,14 +52,22 @@ export class TextPlanner {
     operationName: string | undefined,
     budget: Budget,
   ): TextPlan {
+    const fits = (cached: TextPlan | undefined): cached is TextPlan =>
+      cached?.plan.policy === policy &&
+      cached.operationName === operationName &&
+      cached.source === source;
+    // Most texts are sent in one way, and are their own key. Building another would copy the text.
+    const first = this.cache.peek(source);
+    if (fits(first)) return this.cache.get(source)!;
     const head = `${policyId}${operationName === undefined ? '' : JSON.stringify(operationName)} `;
-    let planned = this.cache.get(head + source);
-    if (planned?.plan.policy !== policy) {
-      // A slice keeps all of the string that it was cut from alive, so the cache gets a copy.
-      const key = structuredClone(head + source);
-      planned = this.create(policy, key.slice(head.length), operationName, budget);
-      this.cache.set(key, planned);
-    }
+    const other = this.cache.get(head + source);
+    if (fits(other)) return other;
+
+    // A slice keeps all of the string that it was cut from alive, so the cache gets copies.
+    const key = structuredClone(first ? head + source : source);
+    const name = operationName && structuredClone(operationName);
+    const planned = this.create(policy, key.slice(key.length - source.length), name, budget);
+    this.cache.set(key, planned);
     return planned;
   }
 
@@ -113,6 +122,7 @@ export class TextPlanner {
     return {
       plan,
       source,
+      operationName,
       isolated,
       rewritten,
       bytes: estimateBytes(plan, tokens) + 2 * characters,

@@ -7,6 +7,7 @@ import {
 } from 'graphql';
 import { concreteTypes, type FieldedType } from '../policy/concreteTypes';
 import type { Guard, RuleInput } from '../policy/Policy';
+import { apolloDirective } from '../policy/readJoins';
 import { toUnauthorizedError } from '../rules/builders';
 import { leavesOf, type CompiledRule, type Denial, type Leaf } from '../rules/Expression';
 import type { PostExecutionRule } from '../rules/Rule';
@@ -81,7 +82,9 @@ function toNeeds(schema: GraphQLSchema, scope: GraphQLCompositeType, demand: Dem
     getOrCreate(members, holder, () => {
       const types = concreteTypes(schema, holder).filter((type) => matches(schema, scope, type));
       const fits = types.every((type) => checks.has(type) && isSameField(holder, type, input));
-      const isWorthIt = isShared ? holder === scope || types.length > 1 : types.length > FEW_TYPES;
+      const isWorthIt =
+        types.length > FEW_TYPES ||
+        ((holder === scope || types.length > 1) && (isShared || isInterfaceObject(schema, holder)));
       return fits && isWorthIt ? types : [];
     });
 
@@ -117,6 +120,11 @@ function toNeeds(schema: GraphQLSchema, scope: GraphQLCompositeType, demand: Dem
     });
   }
   return needs;
+}
+
+/** Hive Router mixes up the objects of such an interface if we select on its implementers. */
+function isInterfaceObject(schema: GraphQLSchema, type: GraphQLInterfaceType): boolean {
+  return apolloDirective(schema, 'join', 'type')(type).some((join) => join.isInterfaceObject);
 }
 
 /** An implementer may narrow a field's type or add an argument, which its interface then lacks. */

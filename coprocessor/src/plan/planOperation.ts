@@ -62,7 +62,6 @@ export function planOperation(
   const added = [...(rewrite?.appended.values() ?? [])].map(({ additions }) => additions.length);
 
   return {
-    ...analysis,
     variables,
     responseVariables: variables.filter(
       ({ name, type }) => neededLater.has(name) || (watch.introspects && fitsIntrospection(type)),
@@ -71,6 +70,7 @@ export function planOperation(
     stoppedIf,
     rewrite,
     size: added.reduce((sum, count) => sum + count, sites.length + table.all.length),
+    ...analysis,
   };
 }
 

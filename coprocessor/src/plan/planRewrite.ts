@@ -69,8 +69,18 @@ export function planRewrite(
     mayStream ? () => gates.for([CHECKED]) : undefined,
   );
   if (!addsFields && streams.size === 0 && gateByNode.size === 0)
-    return { ...UNCHANGED, stoppedIf };
-  const names = { prefix, renamed, renamedPrefix: `${prefix}as_` };
-  const rewrite = { ...names, addsFields, gates: gates.all, gateByNode, appended, probes, streams };
+    return { rewrite: undefined, stoppedIf };
+  const renamedPrefix = `${prefix}as_`;
+  const rewrite = {
+    prefix,
+    addsFields,
+    renamed,
+    renamedPrefix,
+    gates: gates.all,
+    gateByNode,
+    appended,
+    probes,
+    streams,
+  };
   return { rewrite, stoppedIf };
 }

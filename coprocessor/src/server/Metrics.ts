@@ -1,16 +1,11 @@
-import { Counter, Gauge, Histogram, Registry } from 'prom-client';
+import { Counter, Gauge, Registry } from 'prom-client';
+import { StageTimes } from './StageTimes';
 
 /** One coprocessor's Prometheus metrics. No label holds text that a client chose. */
 export class Metrics {
   readonly registry = new Registry();
 
-  readonly stageSeconds = new Histogram({
-    name: 'authz_stage_duration_seconds',
-    help: 'Time from a complete stage payload to its reply.',
-    labelNames: ['stage'],
-    buckets: [0.0001, 0.00025, 0.0005, 0.001, 0.0025, 0.01, 0.05, 0.25, 1],
-    registers: [this.registry],
-  });
+  readonly stageTimes = new StageTimes(this.registry);
   readonly denials = this.counter('denials', 'Denied values and requests.', [
     'coordinate',
     'rule',

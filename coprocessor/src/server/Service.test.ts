@@ -188,6 +188,8 @@ describe('logs and metrics', () => {
       'authz_refusals_total{stage="SupergraphRequest",code="BAD_USER_INPUT"} 1',
     );
     expect(text).toContain('authz_stage_duration_seconds_count{stage="SupergraphRequest"} 3');
+    expect(text).toContain('# TYPE authz_stage_duration_seconds histogram');
+    expect(text).toContain('_seconds_bucket{le="+Inf",stage="SupergraphRequest"} 3');
   });
 
   it('raise the alarm while promised checks do not come back', async () => {

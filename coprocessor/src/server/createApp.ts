@@ -40,7 +40,7 @@ export function serveStage(
   readBody(request, bodyBytes, (text) => {
     const started = performance.now();
     const send = ({ stage, status, json }: StageResult): void => {
-      metrics.stageSeconds.observe({ stage }, (performance.now() - started) / 1000);
+      metrics.stageTimes.add(stage, (performance.now() - started) / 1000);
       // An outer app may have answered already, as on a time-out of its own.
       if (response.headersSent) return;
       if (service.draining) response.setHeader('connection', 'close');

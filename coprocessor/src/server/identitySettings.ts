@@ -1,5 +1,6 @@
 import { KeyObject } from 'node:crypto';
 import { z } from 'zod';
+import { wordUnknownKeys } from '../configShape';
 import type { AuthzConfig } from '../config';
 import { KEY_KINDS } from '../identity/algorithms';
 import {
@@ -40,7 +41,7 @@ const LIST = z.array(ENTRY).min(1, 'List at least one issuer, or leave jwt out.'
 
 /** Not `z.union`, whose error would not name the wrong key. */
 export const JWT_SHAPE = z.unknown().superRefine((jwt, context) => {
-  const { error } = (Array.isArray(jwt) ? LIST : ENTRY).safeParse(jwt);
+  const { error } = (Array.isArray(jwt) ? LIST : ENTRY).safeParse(jwt, { error: wordUnknownKeys });
   for (const { path, message } of error?.issues ?? []) {
     context.addIssue({ code: 'custom', path, message });
   }

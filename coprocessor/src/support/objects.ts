@@ -12,7 +12,9 @@ export function getOwn(object: JsonObject, key: string): unknown {
 /** `getOwn` for response data, in one look-up: all that a plain object inherits is known. */
 export function getField(object: JsonObject, key: string): unknown {
   const value = object[key];
-  return typeof value === 'function' || key === '__proto__' ? getOwn(object, key) : value;
+  const mayBeInherited =
+    typeof value === 'function' || (typeof value === 'object' && key === '__proto__');
+  return mayBeInherited ? getOwn(object, key) : value;
 }
 
 /** Writes a key that a client chose. Plain assignment to `__proto__` would set the prototype. */

@@ -66,7 +66,9 @@ describe.each(['authorizationErrors', 'valueCompletion'])('a null reported in %s
   ])('denies, with the path %j', async (path) => {
     masking.logs.length = 0;
     expect((await answer({ path })).body.data).toEqual({ posts: [null] });
-    expect(masking.logs).toMatchObject([{ rule: 'Visible', cause: 'input failed' }]);
+    expect(masking.logs.filter(({ msg }) => msg === 'denied')).toMatchObject([
+      { rule: 'Visible', cause: 'input failed' },
+    ]);
   });
 
   it('rejects the request by default', async () => {
