@@ -116,8 +116,14 @@ export class InputPlanner {
 
   /** Once the client's own fields have their gates: what has to be added to them. */
   select(): Rewrite['appended'] {
-    for (const [selection, need, conditions] of this.required)
-      this.add(selection, need, conditions);
+    // What is always fetched comes first, since it can also serve where a gate would have stood.
+    const later: typeof this.required = [];
+    for (const each of this.required) {
+      const [, need, conditions] = each;
+      if (conditions.length > 0 || this.earlyReason(need)) later.push(each);
+      else this.add(...each);
+    }
+    for (const each of later) this.add(...each);
     return this.appended;
   }
 
@@ -131,13 +137,15 @@ export class InputPlanner {
       return;
     }
 
-    const gate = this.gateFor(need, conditions);
-    const key = this.claim(position, need, gate?.variable ?? '');
-    if (!keys.includes(key)) keys.unshift(key);
     const done = getOrCreate(this.done, selection.node, () => new Set());
-    const id = `${holder.name} ${key}`;
+    const ungated = `${holder.name} ${input.text}\n`;
+    if (done.has(ungated)) return;
+    const gate = this.gateFor(need, conditions);
+    const id = ungated + (gate?.variable ?? '');
     if (done.has(id)) return;
     done.add(id);
+    const key = this.claim(position, need, gate?.variable ?? '');
+    if (!keys.includes(key)) keys.unshift(key);
     const addition = { holder, input, key, gate, denial };
     getOrCreate(position.added, key, () => addition);
     getOrCreate(this.appended, selection.node, () => ({
@@ -216,14 +224,18 @@ export class InputPlanner {
 
   /** When the request stage settles a guard its inputs are not fetched, and so cannot fail. */
   private gateFor(need: Need, conditions: readonly Condition[]): Gate | undefined {
+    const reason = this.earlyReason(need);
+    if (!reason && conditions.length === 0) return undefined;
+    return this.gates.for(reason ? [reason] : [], conditions);
+  }
+
+  private earlyReason(need: Need): Reason | null {
     const { checks, input } = need;
-    const reason = getOrCreate(this.earlyReasons, need, () => {
+    return getOrCreate(this.earlyReasons, need, () => {
       const canSettle = input !== TYPENAME && checks.every((check) => this.canSettleEarly(check));
       const key = checks.map(({ id }) => id).join();
       return canSettle ? getOrCreate(this.settled, key, () => ({ kind: 'settled', checks })) : null;
     });
-    if (!reason && conditions.length === 0) return undefined;
-    return this.gates.for(reason ? [reason] : [], conditions);
   }
 
   /** By its pre-exec rules or, on the root type, by variables that leave only introspection. */

@@ -15,7 +15,12 @@ export class FederatedWorld {
 
   constructor(world: World) {
     this.schema = buildSchema(world.sdl, { assumeValid: true });
-    const { main, ...subgraphs } = splitSchema(world.sdl);
+    // Strict mode would refuse an open field that requires a guarded one.
+    const sdls = Object.entries(splitSchema(world.sdl)).map(([name, sdl]) => [
+      name,
+      world.policy.strict ? sdl.replace(/ @requires\(.*?\)|w: String @external/g, '') : sdl,
+    ]);
+    const { main, ...subgraphs } = Object.fromEntries(sdls);
     const find = ({ k }: any) => this.serve(readEntityMark(k)!.entity);
     const atRoot = (args: object, _: unknown, { parentType, fieldName }: any) =>
       this.field(rootEntity(parentType.name, this.data), fieldName, args);

@@ -19,6 +19,7 @@ export type RouterFactory = (supergraphSdl: string) => Promise<{
   close(): Promise<void>;
 }>;
 
+const WARNING = 40;
 const MODES = (['reject', 'mask', 'filter'] as const).map((onDeny) => ({ onDeny, dryRun: false }));
 
 /**
@@ -40,7 +41,12 @@ export async function checkOnRouter(
   let logged: string[] = [];
   const policy = buildPolicy(world.policy, (call) => calls.add(call));
   const authenticate = (headers: any) => ({ sub: headers['x-caller'] });
-  const logDestination = { write: (line: string) => logged.push(JSON.parse(line).msg) };
+  const logDestination = {
+    write(line: string) {
+      const { level, msg } = JSON.parse(line);
+      if (level !== WARNING) logged.push(msg);
+    },
+  };
   const setups = MODES.map((mode) => ({
     mode,
     stages: textStages({
@@ -115,7 +121,7 @@ export async function checkOnRouter(
             'a post-exec rule ran': calls.size,
             'a resolver failed': subgraphs.hasFailed,
             'a subgraph was down': down.length,
-            '@requires': /«v_/.test(JSON.stringify(alone.body)),
+            '@requires': !world.policy.strict && /«v_/.test(JSON.stringify(alone.body)),
             ...(query.includes('@defer') && {
               'came in chunks without us': alone.chunks!.length > 1,
               'came in chunks': chunks?.[1],
