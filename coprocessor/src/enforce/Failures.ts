@@ -35,7 +35,7 @@ import { EVERY_ITEM, pathOf, PathTree, toSegments, type Path, type Segment } fro
  *   ----------------------------------------------------  ----------  ------------------------------
  *   at or beneath a redacted value                        any         withheld
  *   at or beneath any other denied value                  any         dropped
- *   at a field that only we selected                      ours        dropped
+ *   at a field that is only ours, or that is skipped      ours        dropped
  *   at such a field, whose failure nulled its object      lost input  dropped; the null is a denial
  *   at an object, where only fields of ours are null      ours        dropped
  *   at an object, where ours and the client's are null    unclear     withheld
@@ -280,7 +280,7 @@ export class Failures {
       ): void => {
         const key = route?.[next];
         const field = typeof key === 'string' ? shape.fields.get(key) : undefined;
-        const isOurs = !field && shape.position.added.has(key as string);
+        const isOurs = !field && isUnasked(shape, key);
         if (!field) landings.push({ at, kind: isOurs ? 'ours' : this.nullsIn(shape, object) });
         for (const each of field ? [field] : route ? [] : shape.changeable) {
           inValue(each, getField(object, each.key), { prev: at, key: each.key }, next + 1);
@@ -342,6 +342,7 @@ export class Failures {
       }
       // On an object of unknown type, a key that the client uses on one type may be ours on another.
       isGuarded ||= anyOpen(shape.checks) || Boolean(addition && !shape.type && verdicts);
+      if (!next && isUnasked(shape, key)) return { at, kind: 'ours' };
       if (!next) break;
       isGuarded ||= anyOpen(next.checks) || next.upFront.some(({ id }) => isDenial(verdicts?.[id]));
       field = next;
@@ -432,6 +433,11 @@ export class Failures {
       ([key, item]) => key.includes(prefix) || this.mentionsOurs(item, visited),
     );
   }
+}
+
+/** For a key that is not in the shape: it is ours, or the executor ran what the client skipped. */
+function isUnasked({ position }: Shape, key: Segment | undefined): boolean {
+  return position.added.has(key as string) || position.slots.has(key as string);
 }
 
 function isIndex(key: Segment | undefined): key is number | typeof EVERY_ITEM {

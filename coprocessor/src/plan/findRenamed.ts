@@ -17,13 +17,17 @@ export function findRenamed(
     for (const node of set.selections) {
       if (node.kind !== Kind.FIELD) continue;
       const key = keyOf(node);
-      const holders = types.get(key);
-      if (!holders) continue;
+      const isTypename = key === '__typename';
+      if (!isTypename && !types.has(key)) continue;
       uses.push(node);
-      if (!holders.has(type.name) || (checks.length === 0 && !policy.guardedNames.has(key)))
+      if (
+        !(isTypename || types.get(key)!.has(type.name)) ||
+        (checks.length === 0 && !policy.guardedNames.has(key))
+      )
         continue;
       const mayBeSkipped = isGated(node) || Boolean(node.directives?.length);
-      if (key !== node.name.value || (areLostIfSkipped && mayBeSkipped)) needed.add(key);
+      if (key !== node.name.value || (areLostIfSkipped && mayBeSkipped && !isTypename))
+        needed.add(key);
     }
   }
   // All the uses of a key go together, so that they still merge.

@@ -126,14 +126,17 @@ export function federation(createHost: HostFactory) {
       expect(await ask(`{ users { ${selection} } }`, alice)).toEqual({ data: { users: [user] } });
     });
 
-    it.each(['id: title', 'id: words title', 'id @skip(if: true) title', 'words: title minutes'])(
-      'finds the entity that a rule reads in spite of { %s }',
-      async (selection) => {
-        const textFor = (id: string) => textOf(`{ posts(ids: ["${id}"]) { ${selection} } }`);
-        expect(await textFor('hidden')).not.toContain('Title of');
-        expect(await textFor('open')).toMatch(/^[^_]*"Title of open"(,"minutes":3)?}]}}}$/);
-      },
-    );
+    it.each([
+      'id: title',
+      'id: words title',
+      'id @skip(if: true) title',
+      'words: title minutes',
+      '__typename: title',
+    ])('finds the entity that a rule reads in spite of { %s }', async (selection) => {
+      const textFor = (id: string) => textOf(`{ posts(ids: ["${id}"]) { ${selection} } }`);
+      expect(await textFor('hidden')).not.toContain('Title of');
+      expect(await textFor('open')).toMatch(/^(?!.*_authz).*"Title of open"(,"minutes":3)?}]}}}$/);
+    });
 
     if (createHost.defers) {
       it.each(SKIPPED_KEYS)('keeps that key out of %s', async (query) => {

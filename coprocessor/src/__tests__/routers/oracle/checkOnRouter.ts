@@ -19,6 +19,13 @@ export type RouterFactory = (supergraphSdl: string) => Promise<{
   close(): Promise<void>;
 }>;
 
+/** Where an allowed caller may get an error with us, and none without. Nothing else leaves then. */
+const GAPS = [
+  // Hive Router gives an interface's name for an aliased `__typename`. It is aliased only if the
+  // client uses that key for another field.
+  /holds an unknown __typename/,
+];
+
 const WARNING = 40;
 const MODES = (['reject', 'mask', 'filter'] as const).map((onDeny) => ({ onDeny, dryRun: false }));
 
@@ -95,9 +102,11 @@ export async function checkOnRouter(
           const fails = down.length > 0 || subgraphs.hasFailed || hasFailure(expected);
           const isExact =
             !fails && !router.isKnownToLose?.(stageCalls) && isSame(alone.body, expected.unguarded);
+          const isGap = status >= 500 && GAPS.some((gap) => gap.test(JSON.stringify(body)));
           try {
             bounds.checkMarks(chunks ?? body);
-            if (isExact) compare(expected, outcome, mode);
+            if (isGap) expect(body.data).toBeUndefined();
+            else if (isExact) compare(expected, outcome, mode);
             else bounds.checkOutcome(outcome, mode);
           } catch (error: any) {
             const facts = {
@@ -115,6 +124,7 @@ export async function checkOnRouter(
           }
           tally.add({
             cases: true,
+            'known gap: the router could not plan or type it': isGap,
             'bound: exact': isExact,
             'the router alone differs from graphql-js, with no failure': !fails && !isExact,
             denied: body.errors?.some(isForbidden),

@@ -41,7 +41,9 @@ test.each([
     });
     process.stdout.write(`${name}, ORACLE_SEED=${seed}\n${tally}\n`);
     // Agreement would say little if the generators never reached something.
-    const rare = tally.rarerThan(1).filter((event) => !/router alone|came in chunks$/.test(event));
+    const rare = tally
+      .rarerThan(1)
+      .filter((event) => !/known gap|router alone|came in chunks$/.test(event));
     expect(rare).toEqual([]);
   },
   120_000 + 500 * cases,
