@@ -61,6 +61,7 @@ services:
     command: dist/cli/main.js serve --config supergraph/example/authz.config.ts --host 0.0.0.0 --port 4010
     environment:
       <<: *subgraph-urls
+      SUPERGRAPH: supergraph/example/supergraph.graphql
       JWT_SECRET: ${JWT_SECRET:-}
       ON_DENY: ${ON_DENY:-}
       ROUTER_URL: http://entry:4000/

@@ -66,6 +66,15 @@ test('a bad token is refused, not taken for an anonymous caller', async () => {
   });
 });
 
+test("a client's own x-user-id does not reach the subgraph", async () => {
+  const response = await fetch(url, {
+    method: 'POST',
+    headers: { ...headersOf('reader'), 'x-user-id': 'admin' },
+    body: JSON.stringify({ query: '{ me { login } }' }),
+  });
+  expect(await response.json()).toEqual({ data: { me: { login: 'reader' } } });
+});
+
 test('only its author renames a post', async () => {
   const title = `Renamed at ${Date.now()}`;
   expect(await post(url, 'reader', rename('p3', title))).toEqual(
@@ -78,7 +87,7 @@ test('only its author renames a post', async () => {
   );
 });
 
-test('the wildcard guards a mutation with no rule of its own', async () => {
+test('the baseline guards a mutation with no rule of its own', async () => {
   expect(await post(url, 'anonymous', LIKE)).toEqual(denied());
   expect(await post(url, 'reader', LIKE)).toEqual(allowed({ likePost: expect.any(Number) }));
 });

@@ -102,5 +102,25 @@ export const VERDICTS: [name: string, Caller, query: string, Outcome][] = [
     '{ post(id: "p1") { author { email } } }',
     allowed({ post: { author: emails[0] } }),
   ],
+  ['a field that is not public', 'anonymous', '{ me { login } }', denied()],
+  ['the forwarded caller', 'reader', '{ me { login } }', allowed({ me: { login: 'reader' } })],
+  [
+    'redacted and hidden fields',
+    'author',
+    '{ users { phone birthday } }',
+    allowed({
+      users: [
+        { phone: '202-555-0101', birthday: '1990-01-01' },
+        { phone: '****0102', birthday: null },
+        { phone: '****0103', birthday: null },
+      ],
+    }),
+  ],
+  [
+    'a field for a scope',
+    'admin',
+    '{ user(id: "u1") { phone birthday } }',
+    allowed({ user: { phone: '202-555-0101', birthday: null } }),
+  ],
   ['a hidden comment', 'admin', '{ comment(id: "c2") { text } }', denied('Hidden by a moderator')],
 ];

@@ -3,15 +3,17 @@ import type { AddressInfo } from 'node:net';
 import { createCoprocessor } from 'supergraph-authz/coprocessor';
 import { createTestGraph } from 'supergraph-authz/testing';
 import { startGateway } from '../gateway';
-import config from './authz.config';
 import { exampleFile } from './exampleFile';
 import { moderation } from './moderation';
 import { SUBGRAPH_NAMES, startSubgraph } from './startSubgraph';
 
+let config: typeof import('./authz.config').default;
 const closers: (() => unknown)[] = [];
 let url: string;
 
 beforeAll(async () => {
+  process.env.SUPERGRAPH = exampleFile('supergraph.graphql');
+  config = (await import('./authz.config')).default;
   const app = createCoprocessor({ ...config, ruleTimeoutMs: 20_000, logLevel: 'silent' });
   const coprocessor = app.listen(0, '127.0.0.1');
   await once(coprocessor, 'listening');

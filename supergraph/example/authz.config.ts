@@ -1,11 +1,12 @@
-import { join } from 'node:path';
+import { resolve } from 'node:path';
 import DataLoader from 'dataloader';
 import {
+  createRules,
   defineConfig,
   hasClaim,
+  hasScope,
   isAuthenticated,
-  postExecRule,
-  preExecRule,
+  ruleFactory,
 } from 'supergraph-authz';
 import { createGraphClient, type GraphClient } from 'supergraph-authz/graph-client';
 import { moderation } from './moderation';
@@ -22,8 +23,12 @@ interface Post {
   author: { login: string };
 }
 
+const { preExecRule, postExecRule } = createRules<Context>();
+
 const { env } = process;
-const supergraph = env.SUPERGRAPH ?? join(__dirname, 'supergraph.graphql');
+// The graph client reads a relative path from the working directory. To serve this config from
+// another folder, set SUPERGRAPH.
+const supergraph = env.SUPERGRAPH ? resolve(env.SUPERGRAPH) : './supergraph.graphql';
 
 const graph = createGraphClient({
   supergraph,
@@ -32,18 +37,18 @@ const graph = createGraphClient({
 
 // On a field, the selection is made on the field's parent.
 const IsSelf = postExecRule({ selectionSet: '{ login }' })(
-  ({ user }: Context, _args, _email, owner: { login: string }) => owner.login === user?.sub,
+  ({ user }, _args, _value, owner: { login: string }) => owner.login === user?.sub,
 );
 
 // `published` comes from the posts subgraph and `login` from users. The client selects neither.
 const IsPublishedOrOwn = postExecRule({
   selectionSet: '{ published author { login } }',
   error: 'Only its author can read a draft',
-})(({ user }: Context, _args, post: Post) => post.published || post.author.login === user?.sub);
+})(({ user }, _args, post: Post) => post.published || post.author.login === user?.sub);
 
 // A mutation must be stopped before it runs, so this rule looks the post up itself.
 const OwnsPost = preExecRule({ error: 'Only its author can change a post' })(async (
-  { user, graph }: Context,
+  { user, graph },
   { id },
 ) => {
   if (!user) return false;
@@ -56,23 +61,27 @@ const OwnsPost = preExecRule({ error: 'Only its author can change a post' })(asy
 
 // The rules for one list start in the same tick, so the loader makes one query for all of them.
 const IsNotHidden = postExecRule({ selectionSet: '{ id }', error: 'Hidden by a moderator' })(
-  async ({ isHidden }: Context, _args, comment: { id: string }) =>
-    !(await isHidden.load(comment.id)),
+  async ({ isHidden }, _args, comment: { id: string }) => !(await isHidden.load(comment.id)),
 );
 
 export default defineConfig({
   supergraph,
+  strict: true,
   rules: {
     IsAuthenticated: isAuthenticated,
     IsAdmin: hasClaim('role', 'admin'),
+    HasScope: ruleFactory((scope: string) => hasScope(scope)),
     IsSelf,
     IsPublishedOrOwn,
     OwnsPost,
     IsNotHidden,
   },
-  // Covers each mutation that has no rule of its own.
-  authSchema: { Mutation: { '*': { __authz: { rules: ['IsAuthenticated'] } } } },
+  // Holds for every field that a schema does not mark as public, so a new one starts closed.
+  baseline: { rules: ['IsAuthenticated'] },
+  redactors: { Last4: (text: string) => `****${text.slice(-4)}` },
   jwt: { secret: JWT_SECRET, algorithms: ['HS256'] },
+  // router.yaml and hive.yaml pass this header on to the subgraphs.
+  forward: { 'x-user-id': 'sub' },
   onDeny: (env.ON_DENY || 'reject') as 'reject' | 'mask' | 'filter',
   // Below the coprocessor timeout in router.yaml.
   ruleTimeoutMs: Number(env.RULE_TIMEOUT_MS || 1500),

@@ -10,6 +10,12 @@ coprocessor:
       analysis: { include: { context: true } }
       response: { include: { body: true, status_code: true, context: true } }
 
+# Hands subgraphs the header that `forward` sets in authz.config.ts.
+headers:
+  all:
+    request:
+      - propagate: { named: x-user-id }
+
 # The rest is the example's own.
 
 supergraph:

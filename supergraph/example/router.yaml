@@ -18,6 +18,13 @@ coprocessor:
             - response_context: 'authz::response'
             - skip
 
+# Hands subgraphs the header that `forward` sets in authz.config.ts.
+headers:
+  all:
+    request:
+      operations:
+        - propagate: { named: x-user-id }
+
 # The rest is the example's own.
 
 supergraph:

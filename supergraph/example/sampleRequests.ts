@@ -6,6 +6,13 @@ const RENAME = 'mutation { renamePost(id: "p2", title: "A better draft") { title
 const SAMPLES: [title: string, query: string, login?: Login][] = [
   ['Anonymous: reads published posts', '{ posts { title author { login } } }'],
   ['Anonymous: is denied a draft', DRAFT],
+  ['Anonymous: is denied a field that is not marked public', '{ me { login } }'],
+  ['Author: is known to the subgraph', '{ me { login email } }', 'author'],
+  [
+    "Author: gets others' phone numbers redacted and birthdays hidden",
+    '{ users { phone birthday } }',
+    'author',
+  ],
   ['Author: reads their own draft', DRAFT, 'author'],
   ['Author: renames it', RENAME, 'author'],
   ["Author: is denied other users' email addresses", '{ users { email } }', 'author'],

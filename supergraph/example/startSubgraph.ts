@@ -25,7 +25,7 @@ interface Body {
   variables?: Record<string, unknown>;
 }
 
-/** Serves a subgraph, which knows nothing of callers. `/health` counts the operations it has run. */
+/** Serves a subgraph, which enforces nothing. `/health` counts the operations it has run. */
 export async function startSubgraph(
   name: SubgraphName,
   port: number,
@@ -44,7 +44,10 @@ export async function startSubgraph(
       const [invalid] = validate(schema, document);
       if (invalid) throw invalid;
       operations[getOperationAST(document, operationName)?.operation ?? 'query']++;
-      response.json(await execute({ schema, document, operationName, variableValues: variables }));
+      const contextValue = { userId: request.get('x-user-id') };
+      response.json(
+        await execute({ schema, document, operationName, variableValues: variables, contextValue }),
+      );
     } catch (error) {
       if (!(error instanceof GraphQLError)) throw error;
       response.status(400).json({ errors: [error] });

@@ -7,6 +7,6 @@ export type Login = 'author' | 'reader' | 'admin';
 
 /** What an identity provider would issue to one of the example's users. */
 export function tokenFor(login: Login): string {
-  const role = login === 'admin' ? 'admin' : 'member';
-  return sign({ sub: login, role }, JWT_SECRET, { algorithm: 'HS256', expiresIn: '24h' });
+  const grants = login === 'admin' ? { role: 'admin', scope: 'pii' } : { role: 'member' };
+  return sign({ sub: login, ...grants }, JWT_SECRET, { algorithm: 'HS256', expiresIn: '24h' });
 }
