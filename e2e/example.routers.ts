@@ -31,7 +31,10 @@ beforeAll(async () => {
     AUTHZ_COPROCESSOR_TIMEOUT: '30s',
     ...Object.fromEntries(urls.map(([name, url]) => [`${name.toUpperCase()}_URL`, url])),
   });
-  apollo = await startApollo(supergraph, { override_subgraph_url: Object.fromEntries(urls) });
+  apollo = await startApollo(supergraph, {
+    override_subgraph_url: Object.fromEntries(urls),
+    headers: parse(read('supergraph/example/router.yaml')).headers,
+  });
 });
 afterAll(() => Promise.all([hive?.close(), apollo?.close()]));
 
@@ -42,8 +45,24 @@ describe.each(VERDICTS)('%s, for %s', (_, caller, query, expected) => {
   });
 
   test('on Apollo Router', async () => {
-    const call = overHttp(stack.url('coprocessor').slice(0, -1));
-    const send = apolloStages(call, apolloExecutor(apollo.url), supergraph);
+    const coprocessor = overHttp(stack.url('coprocessor').slice(0, -1));
+    // The router goes on with the headers that a stage's reply set.
+    let replaced: Record<string, string> | undefined;
+    const send = apolloStages(
+      async (payload) => {
+        const reply = await coprocessor(payload);
+        if (reply.headers)
+          replaced = Object.fromEntries(
+            Object.entries<string[]>(reply.headers).map(([name, values]) => [
+              name,
+              values.join(', '),
+            ]),
+          );
+        return reply;
+      },
+      (request, headers) => apolloExecutor(apollo.url)(request, replaced ?? headers),
+      supergraph,
+    );
     const { status, body } = await send({ query, headers: headersOf(caller) });
     expect({ status, body }).toEqual(expected);
   });

@@ -10,6 +10,7 @@ import { sign } from 'jsonwebtoken';
 import { createCoprocessor } from 'supergraph-authz/coprocessor';
 import { createGraphClient } from 'supergraph-authz/graph-client';
 import { buildAuthzSubgraphSchema } from 'supergraph-authz/subgraph-kit';
+import { createTestGraph } from 'supergraph-authz/testing';
 import ts from 'typescript';
 import { project } from '../cli/review/__tests__/project';
 import { COPROCESSOR_BLOCK, HEADERS_BLOCK } from '../cli/review/init/starterRouters';
@@ -24,6 +25,11 @@ import { readSteps, type Files, type Step } from './__tests__/readManual';
 // Runs the manual's own code behind the local gateway, in this process. Only addresses change.
 
 const [GUIDE, RECIPES, PYTHON] = ['guide.md', 'recipes.md', 'other-languages.md'].map(readSteps);
+const [README_SCHEMA, README_CONFIG] = readFileSync(join(ROOT, 'README.md'), 'utf8').match(
+  /(?<=```(graphql|ts)\n).*?(?=^```)/gms,
+)!;
+const README = { files: { 'authz.config.ts': README_CONFIG } };
+const [LINK] = GUIDE[0].files['users.graphql'].split('\n');
 const SECRET = 'for the manual';
 const KEYS = generateKeyPairSync('rsa', { modulusLength: 2048 });
 
@@ -173,13 +179,42 @@ async function startServices() {
 
 test.each(RECIPES.map((step) => [step.heading, step] as const))('recipe: %s', async (_, step) => {
   await startServices();
-  const [link] = GUIDE[0].files['users.graphql'].split('\n');
-  const typeDefs = `${link}\n${step.files['schema.graphql']}`;
+  const typeDefs = `${LINK}\n${step.files['schema.graphql']}`;
   const resolvers = unpack(step.files).load('resolvers.ts').default;
   const { url } = await serveSchema(buildAuthzSubgraphSchema({ typeDefs, resolvers }));
   const listed = `subgraphs: { one: { routing_url: '${url}', schema: { file: schema.graphql } } }`;
   const files = { ...step.files, 'schema.graphql': typeDefs, 'supergraph.yaml': listed };
   await expectExchanges(step, unpack(files));
+});
+
+test("the README's config does what it says", async () => {
+  const { folder, load } = unpack({
+    ...README.files,
+    'schema.graphql': `${LINK}\n${README_SCHEMA}`,
+    'supergraph.yaml':
+      "subgraphs: { one: { routing_url: 'http://127.0.0.1:4001/', schema: { file: schema.graphql } } }",
+  });
+  const supergraphSdl = composeSupergraph(await loadSubgraphs(join(folder, 'supergraph.yaml')));
+  const graph = createTestGraph({
+    ...load('authz.config.ts').default,
+    supergraph: undefined,
+    supergraphSdl,
+  });
+  const projects = [
+    { orgId: 'acme', card: '11112222' },
+    { orgId: 'globex', card: '33334444' },
+  ];
+  const ask = (query: string, claims?: Record<string, string>) =>
+    graph.execute(query, { claims, data: { plans: ['Free'], projects } });
+
+  expect((await ask('{ plans }')).data).toEqual({ plans: ['Free'] });
+  expect((await ask('{ projects { card } }')).status).toBe(403);
+  expect((await ask('{ projects { card } }', { org: 'acme' })).data).toEqual({
+    projects: [{ card: '****2222' }],
+  });
+  expect((await ask('{ projects { card } }', { org: 'globex', scope: 'pii' })).data).toEqual({
+    projects: [{ card: '33334444' }],
+  });
 });
 
 describe('a Strawberry subgraph', () => {
@@ -222,7 +257,7 @@ describe('a Strawberry subgraph', () => {
 });
 
 test("the pages' TypeScript compiles, strictly, against the built package", () => {
-  const sources = [...GUIDE, ...RECIPES, ...PYTHON].flatMap(({ files }, step) =>
+  const sources = [...GUIDE, ...RECIPES, ...PYTHON, README].flatMap(({ files }, step) =>
     Object.entries(files)
       .filter(([name]) => name.endsWith('.ts'))
       .map(([name, text]) => [`${step}-${name}`, text.replaceAll("from './", `from './${step}-`)]),
