@@ -46,23 +46,7 @@ describe.each(VERDICTS)('%s, for %s', (_, caller, query, expected) => {
 
   test('on Apollo Router', async () => {
     const coprocessor = overHttp(stack.url('coprocessor').slice(0, -1));
-    // The router goes on with the headers that a stage's reply set.
-    let replaced: Record<string, string> | undefined;
-    const send = apolloStages(
-      async (payload) => {
-        const reply = await coprocessor(payload);
-        if (reply.headers)
-          replaced = Object.fromEntries(
-            Object.entries<string[]>(reply.headers).map(([name, values]) => [
-              name,
-              values.join(', '),
-            ]),
-          );
-        return reply;
-      },
-      (request, headers) => apolloExecutor(apollo.url)(request, replaced ?? headers),
-      supergraph,
-    );
+    const send = apolloStages(coprocessor, apolloExecutor(apollo.url), supergraph);
     const { status, body } = await send({ query, headers: headersOf(caller) });
     expect({ status, body }).toEqual(expected);
   });

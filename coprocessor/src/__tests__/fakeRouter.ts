@@ -147,7 +147,14 @@ export function apolloStages(
     // A changed query is ignored at this stage; changed variables are not.
     const { variables, operationName } = second.body ?? body;
     const executed = { query: body.query, variables };
-    const result = await run({ ...executed, operationName }, headers);
+    const replaced = Object.entries<string[]>(second.headers ?? {}).map(([name, all]) => [
+      name,
+      all.join(', '),
+    ]);
+    const result = await run(
+      { ...executed, operationName },
+      second.headers ? Object.fromEntries(replaced) : headers,
+    );
     let { status } = result;
     const chunks: any[] = [];
     for (const chunk of result.chunks) {

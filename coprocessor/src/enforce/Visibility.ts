@@ -53,7 +53,9 @@ export class Visibility {
       if (isPromise(verdict)) verdict.catch(() => {});
       return verdict;
     });
-    const all = verdicts.some(isPromise) ? Promise.all(verdicts) : (verdicts as Verdict[]);
+    const all = verdicts.some(isPromise)
+      ? Promise.all(verdicts.map((verdict) => Promise.resolve(verdict)))
+      : (verdicts as Verdict[]);
     return andThen(all, (settled) => {
       const denied = questions.filter((_, index) => isDenial(settled[index]));
       if (denied.length === 0) return undefined;

@@ -53,7 +53,7 @@ export function redact(
       throw new TypeError();
     }
     if (typeof result === 'string') budget.spendOnText(result.length);
-    if (inner.toString() === 'ID' && result !== null) return String(result);
+    if (String(inner) === 'ID' && typeof result === 'number') return String(result);
     // Whatever JSON cannot hold throws here, and not when the response is written.
     return JSON.parse(JSON.stringify(result, delivery.asJson ? markBigInts : undefined));
   };
