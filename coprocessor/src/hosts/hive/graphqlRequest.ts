@@ -59,10 +59,14 @@ function proceed(env: HostEnv, request: JsonObject, admission: Admission): Reply
 
   const query = pipeline.tailor(admission);
   const needsCheck = admission.decision.needsCheck && !isSubscription;
+  // The next stage answers `@policy`, and is sent no headers.
+  const withCaller = plan.policy.hasRouterPolicies;
   const context = {
     [ContextKey.response]: needsCheck ? 'check' : 'skip',
-    // The next stage answers `@policy`, and is sent no headers.
-    [ContextKey.state]: pipeline.save(admission, { isRewritten: false, withCaller: true }),
+    [ContextKey.state]:
+      needsCheck || withCaller
+        ? pipeline.save(admission, { isRewritten: false, withCaller })
+        : undefined,
   };
   if (needsCheck) responseAlarm.expected(addStage('graphql.response'));
   const isOpen = plan.checks.length === 0 && !needsCheck && !plan.policy.hasRouterPolicies;
