@@ -4,7 +4,7 @@ import type { ProcessError } from './enforce/wordError';
 import type { AuthSchema, IAuthConfig, RuleAttachment } from './policy/AuthSchema';
 import type { AttachPlace } from './policy/collectDeclarations';
 import type { Redactor } from './policy/Policy';
-import type { OnDeny } from './rules/Effect';
+import type { DefaultOnDeny } from './rules/Effect';
 import type { RulesObject } from './rules/Rule';
 
 export type Claims = Record<string, any>;
@@ -25,7 +25,7 @@ export interface EngineConfig<Rules extends RulesObject = RulesObject> {
   /** Called once for each object type, interface and output field. It may add an attachment there. */
   attach?: (place: AttachPlace) => IAuthConfig | RuleAttachment | false | null | undefined;
   /** For attachments that have none of their own. Default: `reject`. */
-  onDeny?: OnDeny;
+  onDeny?: DefaultOnDeny;
   /** What `redact` can name. */
   redactors?: Readonly<Record<string, Redactor>>;
   /** Leave a connection's edge out whenever its `node` is denied. */

@@ -14,7 +14,7 @@ export const ENGINE_FIELDS = {
   authSchema: table.optional(),
   authSchemaKey: z.string().min(1).optional(),
   strict: z.boolean().optional(),
-  onDeny: z.enum(ON_DENY).optional(),
+  onDeny: z.enum(ON_DENY).exclude(['hide']).optional(),
   baseline: table.optional(),
   attach: callback.optional(),
   redactors: table

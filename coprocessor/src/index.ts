@@ -28,7 +28,7 @@ export {
   type TypedPostExecRule,
   type TypedPreExecRule,
 } from './rules/createRules';
-export type { OnDeny } from './rules/Effect';
+export type { DefaultOnDeny as OnDeny } from './rules/Effect';
 export { UnauthenticatedError, UnauthorizedError } from './rules/errors';
 export type { TypedFragment } from './rules/printFragment';
 export { allow, deny, hasClaim, hasScope, isAuthenticated } from './rules/readyRules';

@@ -1,6 +1,9 @@
 /** What a denial does. */
 export type OnDeny = 'reject' | 'filter' | 'mask' | 'hide';
 
+/** A whole graph cannot `hide`: no client could then tell a denial from an empty field. */
+export type DefaultOnDeny = Exclude<OnDeny, 'hide'>;
+
 export type Action = OnDeny | 'redact';
 
 /** From the strictest to the mildest. */

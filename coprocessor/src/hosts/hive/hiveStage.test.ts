@@ -45,11 +45,11 @@ describe('a subscription', () => {
 
 describe('what the router gets wrong by itself', () => {
   const supergraphSdl = supergraphOf(`
-    type Doc @authz(rules: [Shown]) { title: String, hidden: Boolean }
+    type Doc @authz(rules: [Shown], onDeny: "hide") { title: String, hidden: Boolean }
     type Shelf { doc: Doc }
     type Query { open: Int, doc: Doc, grid: [[Doc]], shelves: [[Shelf]] }`);
   const Shown = postExecRule({ selectionSet: '{ hidden }' })((_, __, doc) => !doc.hidden);
-  const hive = hiveCalls(blog({ supergraphSdl, rules: { Shown }, onDeny: 'hide' }).call);
+  const hive = hiveCalls(blog({ supergraphSdl, rules: { Shown } }).call);
   const finish = async (query: string, body: object, variables = {}) => {
     const { context } = await hive.request(query, {}, { body: { query, variables } });
     return JSON.parse((await hive.response(context, body)).body);
