@@ -18,10 +18,11 @@ export interface DefinedConfig<
 type NoPromise = { then?: never };
 
 /** The keys that name rules. */
-interface NamingKeys<Rules, Schema> {
+interface NamingKeys<Rules, Schema, Named> {
+  rules: Named;
   authSchema?: CheckedAuthSchema<Schema, Rules>;
-  baseline?: RuleAttachment<Rules>;
-  attach?: (place: AttachPlace) => (RuleAttachment<Rules> & NoPromise) | false | null | undefined;
+  baseline?: RuleAttachment<Named>;
+  attach?: (place: AttachPlace) => (RuleAttachment<Named> & NoPromise) | false | null | undefined;
 }
 
 /** `context` may be left out only if the default one fits, for an anonymous caller too. */
@@ -43,9 +44,11 @@ export function defineConfig<
   Algorithm extends string = string,
   const Schema extends AuthSchema | undefined = AuthSchema | undefined,
   Length = 'none',
+  // With an explicit type argument this is not inferred, and `baseline` and `attach` take any name.
+  Named = RulesObject,
 >(
   config: AuthzConfig<Rules, Algorithm> &
-    NamingKeys<Rules, Schema> &
+    NamingKeys<Rules, Schema, Named> &
     ListLength<Length> &
     (ContextKey<ContextOf<NoInfer<Rules>[keyof Rules]>> | UntypedRules),
 ): DefinedConfig<Rules, Length extends number ? readonly JwtConfig[] : JwtConfig> {

@@ -15,7 +15,13 @@ import type { Budget } from '../support/Budget';
 import { getField, getOrCreate, isObject, type JsonObject } from '../support/objects';
 import { Refusal } from '../support/Refusal';
 import type { Denials } from './Denials';
-import { errorCost, type Delivery, type ExecutionResponse } from './ExecutionResponse';
+import {
+  amend,
+  errorCost,
+  REPORTS,
+  type Delivery,
+  type ExecutionResponse,
+} from './ExecutionResponse';
 import { EVERY_ITEM, pathOf, PathTree, toSegments, type Path, type Segment } from './paths';
 
 /*
@@ -29,7 +35,7 @@ import { EVERY_ITEM, pathOf, PathTree, toSegments, type Path, type Segment } fro
  *   ----------------------------------------------------  ----------  ------------------------------
  *   at or beneath a redacted value                        any         withheld
  *   at or beneath any other denied value                  any         dropped
- *   at a field that only we selected                      ours        dropped
+ *   at a field that is only ours, or that is skipped      ours        dropped
  *   at such a field, whose failure nulled its object      lost input  dropped; the null is a denial
  *   at an object, where only fields of ours are null      ours        dropped
  *   at an object, where ours and the client's are null    unclear     withheld
@@ -49,8 +55,6 @@ import { EVERY_ITEM, pathOf, PathTree, toSegments, type Path, type Segment } fro
 export const WITHHELD =
   'An error was withheld, because it may describe a value that the caller is not allowed to see.';
 
-/** Where routers report failures besides `errors`. Their entries name only types and fields. */
-const REPORTS = ['valueCompletion', 'authorizationErrors'];
 /** Holds what subgraphs returned, unchecked. */
 const RAW_DATA = 'apolloCacheDebugging';
 
@@ -86,6 +90,7 @@ export class Failures {
   /** Many errors can have one route, which is followed once. */
   private readonly landings = new Map<string, Landing[]>();
   private readonly fates = new Map<string, Fate>();
+  private readonly lostInputs = new Map<string, Landing | null>();
   private readonly losable = new Map<FieldShape, boolean>();
 
   constructor(private readonly scene: Scene) {
@@ -174,7 +179,13 @@ export class Failures {
     if (fate === 'withheld') {
       if (isReport) return undefined;
       // In a dry run no denial explains the null that our field left, so the error has to.
-      const lost = this.land(route).find(({ at, addition }) => addition && !denials.editOver(at));
+      const isUnexplained = ({ at, addition }: Landing): unknown =>
+        addition && !denials.editOver(at);
+      const lost = getOrCreate(
+        this.lostInputs,
+        key,
+        () => this.land(route).find(isUnexplained) ?? null,
+      );
       return this.withhold(error, lost ? denials.renumber(toSegments(lost.at)) : shown);
     }
     const change: JsonObject = {};
@@ -269,7 +280,7 @@ export class Failures {
       ): void => {
         const key = route?.[next];
         const field = typeof key === 'string' ? shape.fields.get(key) : undefined;
-        const isOurs = !field && shape.position.added.has(key as string);
+        const isOurs = !field && isUnasked(shape, key);
         if (!field) landings.push({ at, kind: isOurs ? 'ours' : this.nullsIn(shape, object) });
         for (const each of field ? [field] : route ? [] : shape.changeable) {
           inValue(each, getField(object, each.key), { prev: at, key: each.key }, next + 1);
@@ -331,6 +342,7 @@ export class Failures {
       }
       // On an object of unknown type, a key that the client uses on one type may be ours on another.
       isGuarded ||= anyOpen(shape.checks) || Boolean(addition && !shape.type && verdicts);
+      if (!next && isUnasked(shape, key)) return { at, kind: 'ours' };
       if (!next) break;
       isGuarded ||= anyOpen(next.checks) || next.upFront.some(({ id }) => isDenial(verdicts?.[id]));
       field = next;
@@ -423,20 +435,17 @@ export class Failures {
   }
 }
 
+/** For a key that is not in the shape: it is ours, or the executor ran what the client skipped. */
+function isUnasked({ position }: Shape, key: Segment | undefined): boolean {
+  return position.added.has(key as string) || position.slots.has(key as string);
+}
+
 function isIndex(key: Segment | undefined): key is number | typeof EVERY_ITEM {
   return typeof key === 'number' || key === EVERY_ITEM;
 }
 
 function blur(path: readonly Segment[]): Segment[] {
   return path.map((key) => (typeof key === 'number' ? EVERY_ITEM : key));
-}
-
-/** A new `GraphQLError` would look up its locations again, which takes as long as the text is. */
-function amend(error: JsonObject, change: JsonObject): JsonObject {
-  return Object.create(Object.getPrototypeOf(error) as object | null, {
-    ...Object.getOwnPropertyDescriptors(error),
-    ...Object.getOwnPropertyDescriptors(change),
-  }) as JsonObject;
 }
 
 /** Gives `entries` itself if `map` changes none, and leaves out what it maps to `undefined`. */

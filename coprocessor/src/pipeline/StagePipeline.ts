@@ -5,7 +5,7 @@ import { DefaultContext } from '../enforce/DefaultContext';
 import { undecided, type Decision, type Pending } from '../enforce/decideRequest';
 import type { Delivery, ExecutionResponse } from '../enforce/ExecutionResponse';
 import type { Visibility } from '../enforce/Visibility';
-import { badCredential } from '../identity/badCredential';
+import { badCredential } from '../rules/badCredential';
 import type { ForwardedValue, Forwarder } from '../identity/Forwarder';
 import { pickHeaders } from '../identity/headers';
 import type { Identify, Identity, RawHeaders, RouterIdentity } from '../identity/Identity';
@@ -48,7 +48,6 @@ export interface StageParts {
 
 export interface TextOperation extends TextPlan {
   readonly loaded: LoadedPolicy;
-  readonly name: string | undefined;
   readonly budget: Budget;
 }
 
@@ -149,7 +148,7 @@ export class StagePipeline extends Pipeline<Settings> {
     budget = this.budget(),
   ): TextOperation {
     const planned = this.parts.planner.plan(loaded.policy, loaded.id, text, name, budget);
-    return { ...planned, loaded, name, budget };
+    return { loaded, budget, ...planned };
   }
 
   /** Plans the text that is about to run, which an earlier call may have rewritten. */
@@ -166,7 +165,7 @@ export class StagePipeline extends Pipeline<Settings> {
       name,
       budget,
     );
-    return { operation: { ...planned, loaded, name, budget }, isRewritten };
+    return { operation: { loaded, budget, ...planned }, isRewritten };
   }
 
   /** Verifies the caller, and runs the pre-exec rules. */
@@ -191,7 +190,7 @@ export class StagePipeline extends Pipeline<Settings> {
     const admit = (): MaybePromise<Admission> =>
       andThen(forwarding?.identity ?? this.identify(request), (identity) => {
         const caller = callerOf(settings, identity);
-        const inputs = readVariables(plan.variables, request.variables);
+        const inputs = readVariables(plan.variables, request.variables, operation.budget);
         return andThen(this.admit(stage, plan, caller, inputs, operation.budget), (decision) =>
           admitted(caller, decision),
         );
@@ -230,7 +229,7 @@ export class StagePipeline extends Pipeline<Settings> {
       schema: loaded.id,
       policy: policyStamp(loaded, this.settings),
       query: operation.source,
-      operationName: operation.name,
+      operationName: operation.operationName,
       rewritten: isRewritten,
       variables: responseVariables[0] && pickVariables(responseVariables, request.variables),
       ...encodeVerdicts(plan, decision.verdicts, this.wordingFor(caller), budget),
@@ -253,7 +252,7 @@ export class StagePipeline extends Pipeline<Settings> {
     const identity = revive({ claims: state.claims, headers: state.headers ?? {} }) as Identity;
     // The state may leave out the claims, so their absence says nothing.
     const { subject, challenged: isChallenged } = state;
-    return { ...callerOf(this.settings, identity), subject, isChallenged };
+    return Object.assign(callerOf(this.settings, identity), { subject, isChallenged });
   }
 
   /** Gives `response` itself if nothing in it has to change. `marked` is as `parseJson` gave it. */
@@ -266,8 +265,8 @@ export class StagePipeline extends Pipeline<Settings> {
     { losesNestedLists }: Delivery = {},
   ): MaybePromise<ExecutionResponse> {
     const caller = this.resume(state, loaded);
-    const { plan, rewritten } = this.rewrite(loaded, state.query, state.operationName);
-    const inputs = readVariables(plan.responseVariables, state.variables);
+    const { plan, rewritten, budget } = this.rewrite(loaded, state.query, state.operationName);
+    const inputs = readVariables(plan.responseVariables, state.variables, budget);
     const readPending = (): Pending => {
       if (state.expires !== undefined && Date.now() >= Number(revive(state.expires))) {
         throw badCredential(new UnauthenticatedError(EXPIRED));

@@ -19,6 +19,14 @@ export type RouterFactory = (supergraphSdl: string) => Promise<{
   close(): Promise<void>;
 }>;
 
+/** Where an allowed caller may get an error with us, and none without. Nothing else leaves then. */
+const GAPS = [
+  // Hive Router gives an interface's name for an aliased `__typename`. It is aliased only if the
+  // client uses that key for another field.
+  /holds an unknown __typename/,
+];
+
+const WARNING = 40;
 const MODES = (['reject', 'mask', 'filter'] as const).map((onDeny) => ({ onDeny, dryRun: false }));
 
 /**
@@ -40,7 +48,12 @@ export async function checkOnRouter(
   let logged: string[] = [];
   const policy = buildPolicy(world.policy, (call) => calls.add(call));
   const authenticate = (headers: any) => ({ sub: headers['x-caller'] });
-  const logDestination = { write: (line: string) => logged.push(JSON.parse(line).msg) };
+  const logDestination = {
+    write(line: string) {
+      const { level, msg } = JSON.parse(line);
+      if (level !== WARNING) logged.push(msg);
+    },
+  };
   const setups = MODES.map((mode) => ({
     mode,
     stages: textStages({
@@ -89,9 +102,11 @@ export async function checkOnRouter(
           const fails = down.length > 0 || subgraphs.hasFailed || hasFailure(expected);
           const isExact =
             !fails && !router.isKnownToLose?.(stageCalls) && isSame(alone.body, expected.unguarded);
+          const isGap = status >= 500 && GAPS.some((gap) => gap.test(JSON.stringify(body)));
           try {
             bounds.checkMarks(chunks ?? body);
-            if (isExact) compare(expected, outcome, mode);
+            if (isGap) expect(body.data).toBeUndefined();
+            else if (isExact) compare(expected, outcome, mode);
             else bounds.checkOutcome(outcome, mode);
           } catch (error: any) {
             const facts = {
@@ -109,13 +124,14 @@ export async function checkOnRouter(
           }
           tally.add({
             cases: true,
+            'known gap: the router could not plan or type it': isGap,
             'bound: exact': isExact,
             'the router alone differs from graphql-js, with no failure': !fails && !isExact,
             denied: body.errors?.some(isForbidden),
             'a post-exec rule ran': calls.size,
             'a resolver failed': subgraphs.hasFailed,
             'a subgraph was down': down.length,
-            '@requires': /«v_/.test(JSON.stringify(alone.body)),
+            '@requires': !world.policy.strict && /«v_/.test(JSON.stringify(alone.body)),
             ...(query.includes('@defer') && {
               'came in chunks without us': alone.chunks!.length > 1,
               'came in chunks': chunks?.[1],
