@@ -41,7 +41,7 @@ const config = defineConfig({
   forward: { 'x-user-id': 'sub', 'x-org-id': ({ claims }) => claims?.org },
 });
 createCoprocessor(config);
-createTestGraph({ ...config, onDeny: 'hide' });
+createTestGraph({ ...config, onDeny: 'mask' });
 
 const rules = { In: isAuthenticated, HasScope: ruleFactory((scope: string) => hasScope(scope)) };
 
@@ -94,7 +94,9 @@ defineConfig({ rules, authSchema: { P: { __authz: { public: true } } } });
 defineConfig({ rules, authSchema: { P: { a: { __authz: { rules: ['In'], onDeny: 'skip' } } } } });
 // @ts-expect-error -- a redaction needs a redactor's name
 defineConfig({ rules, onDeny: 'redact' });
-wrapExecuteFn(execute, { rules, baseline: { rules: ['In'] }, onDeny: 'hide' });
+// @ts-expect-error -- it is for an attachment, and not for the whole graph
+defineConfig({ rules, onDeny: 'hide' });
+wrapExecuteFn(execute, { rules, baseline: { rules: ['In'] }, onDeny: 'mask' });
 // @ts-expect-error -- no such outcome
 wrapExecuteFn(execute, { rules, onDeny: 'skip' });
 authzExtensions({ rules: ['In'], redact: 'Last4', dryRun: true, public: true });
