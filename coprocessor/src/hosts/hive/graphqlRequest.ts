@@ -10,6 +10,9 @@ import { addStage, ContextKey, contextOf, missingField, type Reply } from './pro
 
 const SECRET = randomBytes(16).toString('hex');
 
+const JSON_RANGE = /json|application\/\*|\*\/\*/i;
+const REFUSED = /;\s*q=0(\.0*)?\s*(;|$)/i;
+
 const NO_SUPERGRAPH =
   'Hive Router does not send its supergraph, so supergraphFromRouter cannot work with it. Set ' +
   "supergraph in the coprocessor's config to the file that the router uses.";
@@ -64,12 +67,25 @@ function proceed(env: HostEnv, request: JsonObject, admission: Admission): Reply
     // The next stage answers `@policy`, and is sent no headers.
     [ContextKey.state]: pipeline.save(admission, { isRewritten: false, withCaller: true }),
   };
+  if (needsCheck && acceptsOnlyStreams(admission.request.headers)) {
+    throw new Refusal(
+      'AUTHZ_UNSUPPORTED',
+      'This response cannot be checked: Hive Router sends no stream to a coprocessor, and the ' +
+        'accept header allows nothing else. Add application/json to it.',
+    );
+  }
   if (needsCheck) responseAlarm.expected(addStage('graphql.response'));
   const isOpen = plan.checks.length === 0 && !needsCheck && !plan.policy.hasRouterPolicies;
   if (isOpen && !pipeline.forwards) return { control: 'continue', context };
   const own = isObject(request.extensions) ? request.extensions : {};
   const extensions = { ...own, 'authz::dedupe': joinKey(admission) };
   return { control: 'continue', context, body: { query, extensions } };
+}
+
+/** Only for a true message: a stream that gets past this is refused later, for having no body. */
+function acceptsOnlyStreams({ accept }: Credentials['headers']): boolean {
+  if (!Array.isArray(accept) || typeof accept[0] !== 'string' || accept[0] === '') return false;
+  return !accept[0].split(',').some((range) => JSON_RANGE.test(range) && !REFUSED.test(range));
 }
 
 /**
