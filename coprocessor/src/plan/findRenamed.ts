@@ -1,10 +1,22 @@
-import { Kind, type FieldNode, type SelectionNode } from 'graphql';
+import {
+  isUnionType,
+  Kind,
+  type FieldNode,
+  type GraphQLCompositeType,
+  type SelectionNode,
+  type SelectionSetNode,
+} from 'graphql';
+import { getOrCreate } from '../support/objects';
 import type { Plan } from './Plan';
+import type { Position, Positions } from './Positions';
 
 /**
  * Finds the client's fields whose response key a planner needs for itself. Given `email: name`,
  * where `email` is the entity's key, @apollo/gateway returns the email, and Hive Router looks the
  * entity up by the wrong value. So these are sent under another key, and renamed on the way back.
+ *
+ * The alias need not be on the entity. Given `... on Ad { id: text }`, Hive Router also loses the
+ * `id` of a `Doc` in the same list, and gives `null` with no error for all that it was to join.
  */
 export function findRenamed(
   { policy, positions, checks }: Pick<Plan, 'policy' | 'positions' | 'checks'>,
@@ -13,6 +25,7 @@ export function findRenamed(
   const { types, areLostIfSkipped } = policy.joinFields;
   const uses: FieldNode[] = [];
   const needed = new Set<string>();
+  const isJoinedAt = joinFinder(positions, types);
   for (const [set, type] of types.size > 0 ? positions.types : []) {
     for (const node of set.selections) {
       if (node.kind !== Kind.FIELD) continue;
@@ -20,18 +33,41 @@ export function findRenamed(
       const isTypename = key === '__typename';
       if (!isTypename && !types.has(key)) continue;
       uses.push(node);
-      if (
-        !(isTypename || types.get(key)!.has(type.name)) ||
-        (checks.length === 0 && !policy.guardedNames.has(key))
-      )
-        continue;
+      if (needed.has(key) || (checks.length === 0 && !policy.guardedNames.has(key))) continue;
       const mayBeSkipped = isGated(node) || Boolean(node.directives?.length);
-      if (key !== node.name.value || (areLostIfSkipped && mayBeSkipped && !isTypename))
-        needed.add(key);
+      const isInTheWay =
+        key === node.name.value
+          ? areLostIfSkipped && mayBeSkipped && !isTypename && types.get(key)!.has(type.name)
+          : isTypename || isJoinedAt(set, key);
+      if (isInTheWay) needed.add(key);
     }
   }
   // All the uses of a key go together, so that they still merge.
   return uses.filter((node) => needed.has(keyOf(node)));
+}
+
+/** Tells whether an object of any type, at the place that `set` selects on, may be joined by `key`. */
+function joinFinder(
+  positions: Positions,
+  holdersByKey: ReadonlyMap<string, ReadonlySet<string>>,
+): (set: SelectionSetNode, key: string) => boolean {
+  let typesAt: Map<Position, Set<GraphQLCompositeType>> | undefined;
+  const known = new Map<Position, Map<string, boolean>>();
+  return (set, key) => {
+    if (!typesAt) {
+      typesAt = new Map();
+      for (const [each, type] of positions.types) {
+        getOrCreate(typesAt, positions.of(each), () => new Set()).add(type);
+      }
+    }
+    const position = positions.of(set);
+    const here = typesAt.get(position)!;
+    // The holders include their interfaces, but not their unions.
+    const holds = (type: GraphQLCompositeType): boolean =>
+      isUnionType(type) ? type.getTypes().some(holds) : holdersByKey.get(key)!.has(type.name);
+    const byKey = getOrCreate(known, position, () => new Map());
+    return getOrCreate(byKey, key, () => [...here].some(holds));
+  };
 }
 
 export function keyOf({ alias, name }: FieldNode): string {

@@ -138,6 +138,13 @@ export function federation(createHost: HostFactory) {
       expect(await textFor('open')).toMatch(/^(?!.*_authz).*"Title of open"(,"minutes":3)?}]}}}$/);
     });
 
+    it("finds it in spite of another type's alias with the name of its key", async () => {
+      const selection = '... on Tag { id: label } ... on Post { title }';
+      const textFor = (id: string) => textOf(`{ search(ids: ["${id}"]) { ${selection} } }`);
+      expect(await textFor('hidden')).not.toContain('Title of');
+      expect(await textFor('open')).toContain('[{"id":"tag"},{"title":"Title of open"},{}]');
+    });
+
     if (createHost.defers) {
       it.each(SKIPPED_KEYS)('keeps that key out of %s', async (query) => {
         const text = await textOf(query);

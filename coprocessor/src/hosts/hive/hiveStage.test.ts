@@ -1,4 +1,6 @@
+import { composeServices } from '@apollo/composition';
 import { postExecRule } from 'supergraph-authz';
+import { withAuthzTypeDefs } from 'supergraph-authz/subgraph-kit';
 import { ADMIN, ALICE, bearer, blog, BOB, breaks } from '../../__tests__/blog';
 import { hiveCalls } from '../../__tests__/hiveCalls';
 import { supergraphOf } from '../../__tests__/supergraphOf';
@@ -24,6 +26,22 @@ test("no reply writes back the router's own context", async () => {
   expect(Object.keys(reply.context)).toEqual(['authz::response', 'authz::state']);
 });
 
+test.each([
+  ['text/event-stream', false],
+  ['multipart/mixed;subscriptionSpec="1.0"', false],
+  ['text/event-stream, application/json;q=0', false],
+  ['text/event-stream, application/json;q=0.1', true],
+  ['multipart/mixed, application/graphql-response+json', true],
+  ['text/event-stream, */*', true],
+  ['', true],
+])('a response that needs a check must be acceptable as JSON: "%s"', async (accept, passes) => {
+  const headers = { ...ALICE, accept: [accept] };
+  expect(await request('{ post { title } }', headers)).toMatchObject(
+    passes ? CONTINUE : breaks(400, 'AUTHZ_UNSUPPORTED', 'application/json'),
+  );
+  expect(await request('subscription { ticks }', headers)).toMatchObject(CONTINUE);
+});
+
 describe('a subscription', () => {
   const expiring = bearer({ sub: 'root', role: 'admin' }, { expiresIn: 60 });
 
@@ -40,6 +58,41 @@ describe('a subscription', () => {
   test('may outlive its token where the config says so', async () => {
     const lenient = hiveCalls(blog({ subscriptionsOutliveTokens: true }).call);
     expect(await lenient.request('subscription { audit }', expiring)).toMatchObject(CONTINUE);
+  });
+});
+
+describe("an alias with the name of another type's key", () => {
+  const federation =
+    'extend schema @link(url: "https://specs.apollo.dev/federation/v2.9", import: ["@key"])';
+  const subgraphs = {
+    docs: `type Query { things: [Thing], items: [Item], ads: [Ad] }
+      union Thing = Doc | Ad
+      interface Item { title: String }
+      type Doc implements Item @key(fields: "id") @authz(rules: [Shown]) { id: ID!, title: String }
+      type Ad implements Item { title: String, link: ID! }`,
+    flags: 'type Doc @key(fields: "id") { id: ID!, hidden: Boolean }',
+  };
+  const { supergraphSdl } = composeServices(
+    Object.entries(subgraphs).map(([name, sdl]) => ({
+      name,
+      url: name,
+      typeDefs: withAuthzTypeDefs(`${federation} ${sdl}`),
+    })),
+  );
+  const Shown = postExecRule({ selectionSet: '{ hidden }' })((_, __, doc) => !doc.hidden);
+  const hive = hiveCalls(blog({ supergraphSdl, rules: { Shown } }).call);
+
+  test.each([
+    '{ things { ... on Doc { title } ... on Ad { id: link } } }',
+    '{ things { ... on Ad { id: link } } }',
+    '{ items { title ...F } } fragment F on Ad { id: link }',
+  ])('is renamed where that type may stand: %s', async (query) => {
+    expect((await hive.request(query)).body.query).toMatch(/_authz\w*id: link/);
+  });
+
+  test('is left alone elsewhere', async () => {
+    const { body } = await hive.request('{ items { title } ads { id: link } }');
+    expect(body.query).toContain('{ id: link }');
   });
 });
 
