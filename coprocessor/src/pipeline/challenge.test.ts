@@ -4,6 +4,7 @@ import { createYoga } from 'graphql-yoga';
 import {
   hasClaim,
   postExecRule,
+  preExecRule,
   UnauthenticatedError,
   UnauthorizedError,
   type AuthzConfig,
@@ -32,6 +33,12 @@ function outcomeOf({ control, body, headers }: any): Outcome {
 }
 
 const dataFor = (query: string) => ({ data: query === POST ? { post: DATA.post } : {} });
+
+const stepUp = () => Promise.reject(new UnauthenticatedError('Sign in again.'));
+const STEP_UP = {
+  IsAdmin: preExecRule()(stepUp),
+  CanSee: postExecRule({ selectionSet: '{ owner }' })(stepUp),
+};
 
 const ROUTERS = {
   async apollo(config: Partial<AuthzConfig>, query: string, headers: object = {}) {
@@ -67,6 +74,13 @@ describe.each(Object.entries(ROUTERS))('behind %s', (_, send) => {
     const config = { ...on, onDeny: 'mask' } as const;
     expect(await send(config, query)).toEqual([200, 'UNAUTHENTICATED', undefined]);
     expect(await send(config, query, withoutSub)).toEqual([200, 'FORBIDDEN', undefined]);
+  });
+
+  it.each(['{ secret }', POST])('a rule on %s can challenge any caller', async (query) => {
+    const config = { rules: STEP_UP };
+    expect(await send(config, query, BOB)).toEqual(CHALLENGED);
+    const masked = await send({ ...config, onDeny: 'mask' }, query, BOB);
+    expect(masked).toEqual([200, 'UNAUTHENTICATED', undefined]);
   });
 
   it('lets processError reword a denial that crosses the stages, and not change its status', async () => {
@@ -191,5 +205,12 @@ describe.each(Object.entries(SERVERS))('in %s', (_, send) => {
     expect(await send({}, query, { sub: 'alice', role: 'admin' })).toEqual(ALLOWED);
     expect(await send({ onDeny: 'mask' }, query)).toEqual([200, 'UNAUTHENTICATED', undefined]);
     expect(await send({ challengeAnonymous: false }, query)).toEqual(FORBIDDEN);
+  });
+
+  it.each(['{ secret }', POST])('a rule on %s can challenge any caller', async (query) => {
+    const config = { rules: STEP_UP, challengeAnonymous: false };
+    expect(await send(config, query, {})).toEqual(CHALLENGED);
+    const masked = await send({ ...config, onDeny: 'mask' }, query, {});
+    expect(masked).toEqual([200, 'UNAUTHENTICATED', undefined]);
   });
 });
