@@ -1,5 +1,11 @@
-import { execute, parse, validate, type GraphQLSchema } from 'graphql';
-import { toJson, type ClientRequest, type Exchange, type StageCaller } from './fakeRouter';
+import { execute, parse, type GraphQLSchema } from 'graphql';
+import {
+  toJson,
+  validator,
+  type ClientRequest,
+  type Exchange,
+  type StageCaller,
+} from './fakeRouter';
 
 /** Drives Hive Router's three stages around a graphql-js schema. */
 export function fakeHive(
@@ -24,7 +30,7 @@ export function fakeHive(
       return { status: reply.control.break ?? status, body: answer, executed, calls };
     };
 
-    const errors = validate(schema, parse(query));
+    const errors = validator(schema)(query);
     if (errors.length > 0) return respond(400, { errors });
     const body = { query, operationName, variables };
     const listed = Object.entries(headers).map(([name, value]) => [name, [value]]);
@@ -35,7 +41,7 @@ export function fakeHive(
     const executed = { ...body, ...first.body };
     const document = parse(executed.query);
     // The real one would run it all the same.
-    const [invalid] = validate(schema, document);
+    const [invalid] = validator(schema)(executed.query);
     if (invalid) throw new Error(`Invalid operation: ${invalid.message}\n${executed.query}`);
     const second = await stage('graphql.analysis');
     if (second.control !== 'continue') return respond(second.control.break, second.body);

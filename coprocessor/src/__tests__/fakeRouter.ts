@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
-import { execute, parse, validate, type GraphQLSchema } from 'graphql';
+import { execute, parse, validate, type GraphQLError, type GraphQLSchema } from 'graphql';
 import request from 'supertest';
 import type { AuthzConfig } from '../config';
 import { Service } from '../server/Service';
-import { getOwn, setOwn } from '../support/objects';
+import { getOrCreate, getOwn, setOwn } from '../support/objects';
 import { handleStage } from '../hosts/handleStage';
 
 /** Sends one stage payload and gives the reply. */
@@ -74,6 +74,14 @@ export const noStages: StageCaller = async ({ stage }) => ({
   control: 'continue',
 });
 
+const validated = new WeakMap<GraphQLSchema, Map<string, readonly GraphQLError[]>>();
+
+/** Validates each text once for a schema. */
+export function validator(schema: GraphQLSchema): (query: string) => readonly GraphQLError[] {
+  const known = getOrCreate(validated, schema, () => new Map());
+  return (query) => getOrCreate(known, query, () => validate(schema, parse(query)));
+}
+
 /** Drives the three stages around a graphql-js schema, as Apollo Router does for a POST. */
 export function fakeRouter(
   call: StageCaller,
@@ -85,9 +93,10 @@ export function fakeRouter(
     const result = await execute({ schema, document, rootValue, variableValues, operationName });
     return { status: 200, chunks: [toJson(result)] };
   };
+  const findErrors = validator(schema);
   return apolloStages(call, run, supergraphSdl, (query) => {
     try {
-      return validate(schema, parse(query));
+      return findErrors(query);
     } catch (error) {
       return [error];
     }
