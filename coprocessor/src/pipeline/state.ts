@@ -125,7 +125,8 @@ export function encodeVerdicts(
   const encoded = Array.from(verdicts, (verdict, id): EncodedVerdict => {
     if (!isOpen(verdict)) return verdict ?? null;
     const check = plan.checks[id]!;
-    const isWhole = verdict.kind !== 'denial' && !check.guard?.logic.hasPreRules;
+    const isWhole =
+      verdict.kind !== 'denial' && !check.guard?.logic.hasPreRules && !check.call?.hasGuardedInputs;
     return isWhole ? 'all' : encode(verdict, check);
   });
   return { verdicts: encoded, errors: errors.length > 0 ? errors : undefined };
