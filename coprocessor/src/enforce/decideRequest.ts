@@ -5,7 +5,7 @@ import type { Check, Plan, Reason, Selection, Site, Verdicts } from '../plan/Pla
 import { actionAt } from '../plan/upFront';
 import type { Guard } from '../policy/Policy';
 import { compareActions } from '../rules/Effect';
-import type { Trials } from '../rules/evaluate';
+import { evaluate, type Trials } from '../rules/evaluate';
 import {
   certainDenial,
   isDenial,
@@ -95,6 +95,8 @@ class RequestWalk {
   private readonly variables: JsonObject;
   private readonly verdicts: Array<Verdict | undefined> = [];
   private readonly started: Array<MaybePromise<Verdict> | undefined> = [];
+  /** The checks that were first decided as only possible, and are not named so far. */
+  private readonly unlogged = new Set<Check>();
   private readonly visited = new Set<Selection | readonly Check[]>();
   private readonly denied: Denied[] = [];
   private readonly rules: PreExecRules;
@@ -150,7 +152,7 @@ class RequestWalk {
     const [rejection, masked] = fatal ? [fatal.denial, undefined] : [undefined, denied[0]?.denial];
     const needsRewrite =
       rewrite !== undefined &&
-      (masked !== undefined ||
+      ((masked !== undefined && rewrite.gates.length > 0) ||
         (judges && rewrite.addsFields) ||
         (needsCheck && rewrite.streams.size > 0));
     const { spent } = this.budget;
@@ -218,6 +220,14 @@ class RequestWalk {
 
   /** A dry run's denial of what is only possible is kept, to be logged if such an object comes. */
   private settle(check: Check, isNamed: boolean): MaybePromise<Verdict> {
+    const started = this.started[check.id];
+    if (!started && !isNamed) this.unlogged.add(check);
+    if (started && isNamed && this.unlogged.delete(check)) {
+      const logged = andThen(started, (verdict) =>
+        verdict === true ? verdict : evaluate(verdict, (leaf) => leaf, this.loggedTrials),
+      );
+      this.started[check.id] = andThen(logged, (verdict) => (this.verdicts[check.id] = verdict));
+    }
     return (this.started[check.id] ??= andThen(
       this.decide(check, isNamed ? this.loggedTrials : this.keptTrials),
       (verdict) => {
@@ -240,14 +250,18 @@ class RequestWalk {
     // An input takes no post-exec rule. Its denial stands unless one as strict has come before it.
     const andInput = (previous: MaybePromise<Verdict>, input: Guard): MaybePromise<Verdict> =>
       andThen(previous, (verdict) => {
+        const before = certainDenial(verdict);
         const stands = ({ effect }: Pick<Denial, 'effect'>): boolean =>
-          !isDenial(verdict) || compareActions(effect.action, verdict.effect.action) < 0;
-        if (!input.attachments.some(stands)) return verdict;
+          !before || compareActions(effect.action, before.effect.action) < 0;
         const { logic, coordinate } = input;
-        return andThen(
-          this.rules.decide(logic.expression, coordinate, args, this.loggedTrials),
-          (result) => (isDenial(result) && stands(result) ? result : verdict),
-        );
+        // A denial that waits for a post-exec rule stops waiting once an input is denied too.
+        if (isDenial(verdict) && !input.attachments.some(stands)) return verdict;
+        return andThen(this.rules.decide(logic.expression, coordinate, args, trials), (result) => {
+          if (isDenial(result)) return stands(result) ? result : before!;
+          if (result === true || isDenial(verdict)) return verdict;
+          // What is left of an input is a dry run's denial, kept for the log.
+          return verdict === true ? result : { kind: 'first', operands: [result, verdict] };
+        });
       });
     return guards.reduce(andInput, own);
   }
