@@ -25,6 +25,9 @@ export function findHidden(schema: GraphQLSchema, denied: Iterable<string>): Set
   }
   const types = Object.values(schema.getTypeMap()).filter((type) => !isIntrospectionType(type));
   const isHidden = (type: GraphQLType): boolean => hidden.has(getNamedType(type).name);
+  const isEmptyQuery = (type: GraphQLType): boolean =>
+    getNamedType(type) === query &&
+    Object.keys(query.getFields()).every((name) => hidden.has(`${query.name}.${name}`));
 
   const pruneFields = (type: FieldedType): void => {
     const interfaces = type.getInterfaces().filter((each) => !isHidden(each));
@@ -33,7 +36,7 @@ export function findHidden(schema: GraphQLSchema, denied: Iterable<string>): Set
       const inherited = interfaces
         .filter((each) => field.name in each.getFields())
         .map(({ name }) => `${name}.${field.name}`);
-      if (isHidden(field.type)) hidden.add(coordinate);
+      if (isHidden(field.type) || isEmptyQuery(field.type)) hidden.add(coordinate);
       for (const arg of field.args) {
         const suffix = `(${arg.name}:)`;
         const isGone = hidden.has(coordinate + suffix) || isHidden(arg.type);
