@@ -6,10 +6,9 @@ import {
 } from 'graphql';
 import type { FieldedType } from '../policy/concreteTypes';
 import type { RuleInput } from '../policy/Policy';
-import type { Denial } from '../rules/Expression';
-import { DEFAULT_ERROR } from '../rules/Rule';
 import type { Budget } from '../support/Budget';
 import { getOrCreate } from '../support/objects';
+import { lostNodeDenial } from './EdgeProbes';
 import { fieldSites, fieldSitesWithin, groupByKey } from './fieldSites';
 import { findNeeds, type Need } from './findNeeds';
 import type { GateTable } from './Gates';
@@ -37,11 +36,6 @@ const TYPENAME: RuleInput = {
   optional: false,
   children: undefined,
 };
-
-const LOST_NODE: Omit<Denial, 'coordinate'> = {
-  ...{ kind: 'denial', rule: 'dropEdges', attached: 'dropEdges', error: DEFAULT_ERROR },
-  ...{ effect: { action: 'filter' }, inputFailed: true },
-} as const;
 
 /** An addition's share of the plan and of the text. */
 const STEPS_PER_NEED = 40;
@@ -95,9 +89,8 @@ export class InputPlanner {
 
   /** Makes it known that the key of a probe is ours. If its node is lost, so is the edge. */
   noteProbe({ node, scope }: Selection, { key }: FieldSite): void {
-    const coordinate = `${scope.name}.node`;
     const input = { ...TYPENAME, key: 'node', name: 'node' };
-    const denial = { ...LOST_NODE, coordinate };
+    const denial = lostNodeDenial(scope);
     this.plan.positions
       .of(node)
       .added.set(key, { holder: scope, input, key, gate: undefined, denial });
@@ -108,8 +101,8 @@ export class InputPlanner {
     const { policy, positions } = this.plan;
     const position = positions.of(selection.node);
     const holders = this.holders.get(position)?.get(key);
-    if (!holders || conditions.length > 0 || position.slots.get(key)!.call !== node.name.value)
-      return false;
+    const isPlain = key === node.name.value && position.slots.get(key)!.call === key;
+    if (!holders || conditions.length > 0 || !isPlain) return false;
     this.budget.spend(holders.size);
     return [...holders].some((holder) => matches(policy.schema, holder, scope as FieldedType));
   }
@@ -131,7 +124,8 @@ export class InputPlanner {
       return;
     }
 
-    const gate = this.gateFor(need, conditions);
+    // Each need for `__typename` shares one addition, so none of them may put its own gate on it.
+    const gate = input.name === '__typename' ? undefined : this.gateFor(need, conditions);
     const key = this.claim(position, need, gate?.variable ?? '');
     if (!keys.includes(key)) keys.unshift(key);
     const done = getOrCreate(this.done, selection.node, () => new Set());
@@ -210,9 +204,9 @@ export class InputPlanner {
 
   /** When the request stage settles a guard its inputs are not fetched, and so cannot fail. */
   private gateFor(need: Need, conditions: readonly Condition[]): Gate | undefined {
-    const { checks, input } = need;
+    const { checks } = need;
     const reason = getOrCreate(this.earlyReasons, need, () => {
-      const canSettle = input !== TYPENAME && checks.every((check) => this.canSettleEarly(check));
+      const canSettle = checks.every((check) => this.canSettleEarly(check));
       const key = checks.map(({ id }) => id).join();
       return canSettle ? getOrCreate(this.settled, key, () => ({ kind: 'settled', checks })) : null;
     });

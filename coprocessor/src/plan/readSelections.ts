@@ -96,7 +96,8 @@ export function readSelections(
     // A known object type stays the scope, so its rules are named even through an interface.
     if (isObjectType(scope) && !matches(schema, type, scope)) return undefined;
     const inner = isObjectType(scope) ? scope : type;
-    const named = inner === scope ? [] : listOf(checks.forType(inner).named);
+    // The fragment round a probe is ours, and names nothing on the client's behalf.
+    const named = inner === scope || within.isProbe ? [] : listOf(checks.forType(inner).named);
     const child = readSet(fragment.selectionSet, inner, depth + 1, within);
     return {
       kind: 'fragment',
@@ -134,7 +135,7 @@ export function readSelections(
           type,
           depth + 1,
           { valueAction, isProbe },
-          probes.for(node, type),
+          probes.for(node, field!.type),
         )
       : undefined;
     return {

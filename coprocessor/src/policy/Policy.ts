@@ -26,8 +26,8 @@ export interface Policy {
   /** By output field: the outcome that it sets for the type rules of its values. */
   readonly valueActions: ReadonlyMap<string, OnDeny>;
   readonly redactors: ReadonlyMap<string, Redactor>;
-  /** With `dropEdges`, the edge types whose `node` can be denied. */
-  readonly edgeTypes: ReadonlySet<string>;
+  /** With `dropEdges`, the edge types, and whether each has its `node` fetched unasked. */
+  readonly edgeTypes: ReadonlyMap<string, boolean>;
   readonly hidesDenied: boolean;
   /** Whether the denial of some argument or input field leaves the request running. */
   readonly nullsInputs: boolean;

@@ -127,7 +127,7 @@ export function readPolicy(
     problems,
   );
 
-  const edgeTypes = options.dropEdges ? findEdgeTypes(apiSchema, guards) : new Set<string>();
+  const edgeTypes = options.dropEdges ? findEdgeTypes(apiSchema, guards) : new Map();
   const hidesDenied = Boolean(options.hideDenied);
   const isInput = (coordinate: string): boolean =>
     coordinate.endsWith(':)') || guardedInputTypes.has(coordinate.split('.')[0]!);

@@ -81,7 +81,8 @@ function absorb(
   return undefined;
 }
 
-function canDeny(node: Expression | Denial): boolean {
+/** False if only attachments on a dry run are left. */
+export function canDeny(node: Expression | Denial): boolean {
   return 'operands' in node ? node.kind !== 'trial' && node.operands.some(canDeny) : true;
 }
 
