@@ -326,11 +326,21 @@ export class Failures {
       const addition = shape.position.added.get(key);
       if (addition && !next) {
         // A failure that stays inside the input only happens to lie beneath another one's null.
-        const isCause = this.nullsItsObject(addition, rest!.slice(index + 1));
+        const inside = rest!.slice(index + 1);
+        const probe = inside.length > 0 && shape.nodes.find((node) => node.key === key);
+        const isCause = probe
+          ? this.nullsItsObject(addition, []) && this.inLost(probe, at, inside).kind !== 'ours'
+          : this.nullsItsObject(addition, inside);
         return isCause ? { at, kind: 'lost input', addition } : { at, kind: 'ours' };
       }
       // On an object of unknown type, a key that the client uses on one type may be ours on another.
       isGuarded ||= anyOpen(shape.checks) || Boolean(addition && !shape.type && verdicts);
+      // An edge is guarded by the rules of its node.
+      isGuarded ||=
+        field?.name === 'edges' &&
+        shape.nodes.some((node) =>
+          [node.upFront, node.checks, this.shapeBelow(node)?.checks ?? []].some(anyOpen),
+        );
       if (!next) break;
       isGuarded ||= anyOpen(next.checks) || next.upFront.some(({ id }) => isDenial(verdicts?.[id]));
       field = next;

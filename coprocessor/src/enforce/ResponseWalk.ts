@@ -1,10 +1,12 @@
 import type { GraphQLSchema } from 'graphql';
+import { lostNodeDenial } from '../plan/EdgeProbes';
 import type { Check } from '../plan/Plan';
 import type { FieldShape, Shape } from '../plan/Shape';
 import type { RuleInput } from '../policy/Policy';
-import { evaluate, type Trials } from '../rules/evaluate';
+import { canDeny, evaluate, type Trials } from '../rules/evaluate';
 import {
   isDenial,
+  isOpen,
   isStop,
   type CompiledRule,
   type Denial,
@@ -103,10 +105,24 @@ export class ResponseWalk {
 
   private enter(field: FieldShape, value: unknown, path: Path, parent: Place): void {
     if (field.introspects && value != null) return this.introspect(field, path);
-    if (field.isProbe && value == null && (value === undefined || this.failures.explain(path))) {
-      return this.deny(parent.shape.position.added.get(field.key)!.denial!, path, true);
+    if (value == null && field.name === 'node' && this.isLostNode(field, value, path, parent)) {
+      return this.deny(lostNodeDenial(field.parent!), path, true);
     }
     if (field.isEntered) this.visitValue(field, value, 0, path, parent);
+  }
+
+  /** Whether an edge's node did not come back, while a type rule might have denied it. */
+  private isLostNode(field: FieldShape, value: unknown, path: Path, edge: Place): boolean {
+    if (!this.scene.plan.policy.edgeTypes.has(field.parent!.name)) return false;
+    let list = edge.path;
+    while (typeof list?.key === 'number') list = list.prev;
+    if (list === edge.path || edge.parent!.shape.fields.get(list!.key)?.name !== 'edges')
+      return false;
+    if (value === null && !this.failures.explain(path)) return false;
+    return field.anyShape(this.budget).checks.some(({ id }) => {
+      const verdict = this.pending.verdicts[id];
+      return isOpen(verdict) && canDeny(verdict);
+    });
   }
 
   /** Answers again on what the caller may see. An executor that refuses introspection is obeyed. */

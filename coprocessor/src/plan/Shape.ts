@@ -60,6 +60,8 @@ export class Shape {
   readonly watched: readonly FieldShape[];
   /** The client's among those, and the fields whose objects are pruned. */
   readonly changeable: readonly FieldShape[];
+  /** With `dropEdges`, the fields named `node`: the client's, and the probes. */
+  readonly nodes: readonly FieldShape[];
 
   constructor(
     tree: ShapeTree,
@@ -87,7 +89,10 @@ export class Shape {
     for (const field of own) this.fields.set(field.key, field);
     this.position = plan.positions.of(selections[0]!.node);
     this.keys = [...this.fields.keys()];
-    this.watched = all.filter(({ isWatched }) => isWatched);
+    this.nodes = plan.policy.edgeTypes.size > 0 ? all.filter(({ name }) => name === 'node') : [];
+    // A node that the client selects decides its edge, and leaves the probe nothing to say.
+    const selectsNode = this.nodes.some(({ isProbe }) => !isProbe);
+    this.watched = (selectsNode ? own : all).filter(({ isWatched }) => isWatched);
     this.changeable = own.filter(({ isWatched, isPruned }) => isWatched || isPruned);
   }
 }
