@@ -10,15 +10,18 @@ import {
 } from 'graphql';
 import { wrapExecuteFn } from '../..';
 import { restoreLocations } from '../../pipeline/restoreLocations';
-import { fakeRouter, inMemory, toJson } from '../fakeRouter';
+import { fakeHive } from '../fakeHive';
+import { apolloStages, fakeRouter, inMemory, toJson, type StageCaller } from '../fakeRouter';
 import { buildPolicy } from './buildPolicy';
 import { load, rootEntity } from './data';
 import { fetchKey } from './reference/runGuarded';
-import type { DataSpec, Operation, World } from './Scenario';
+import type { ConfigOnDeny, DataSpec, Operation, World } from './Scenario';
+import { sloppyExecutor } from './sloppyExecutor';
 
 export interface Mode {
-  onDeny: 'reject' | 'mask' | 'filter';
+  onDeny: ConfigOnDeny;
   dryRun: boolean;
+  hideDenied?: boolean;
 }
 
 export interface Outcome {
@@ -35,6 +38,10 @@ export interface Outcome {
   calls: Set<string>;
   /** The messages of the log. */
   logged: string[];
+  /** The records of the log's denials, where they are kept. */
+  records?: Array<{ rule: string; dryRun: boolean }>;
+  /** The marks that a sloppy executor gave us, though the executed text left them out. */
+  surplus?: string[];
 }
 
 export type Host = (
@@ -48,7 +55,8 @@ export class Hosts {
   private readonly schema: GraphQLSchema;
   private readonly policy;
   private readonly texts = new WeakMap<DocumentNode, string>();
-  private current!: { data: DataSpec } & Pick<Outcome, 'fetched' | 'calls' | 'logged'>;
+  private readonly coprocessors = new Map<Mode, StageCaller>();
+  private current!: { data: DataSpec } & Pick<Outcome, 'fetched' | 'calls' | 'logged' | 'records'>;
 
   constructor(private readonly world: World) {
     this.schema = buildSchema(world.sdl, { assumeValid: true });
@@ -66,14 +74,9 @@ export class Hosts {
     this.policy = buildPolicy(world.policy, (call) => this.current.calls.add(call));
   }
 
-  /** Behind the three stages. The router validates what it is given. */
-  coprocessor(mode: Mode): Host {
-    const supergraphSdl = this.world.sdl;
-    const authenticate = (headers: any) => ({ sub: headers['x-caller'] });
-    const logDestination = { write: (line: string) => this.logRecord(JSON.parse(line)) };
-    const logging = { logLevel: 'info', logDestination } as const;
-    const call = inMemory({ ...this.policy, ...mode, ...logging, supergraphSdl, authenticate });
-    const send = fakeRouter(call, this.schema, { supergraphSdl });
+  /** Behind Apollo Router's three stages. The router validates what it is given. */
+  apollo(mode: Mode): Host {
+    const send = fakeRouter(this.coprocessor(mode), this.schema, { supergraphSdl: this.world.sdl });
     return async ({ query, operationName }, _, { caller, variables, data }) => {
       const trace = this.begin(data);
       const headers = { 'x-caller': caller };
@@ -87,13 +90,38 @@ export class Hosts {
     };
   }
 
+  /** Error locations stay in the rewritten text, so `body` has none. */
+  hive(mode: Mode): Host {
+    const send = fakeHive(this.coprocessor(mode), this.schema);
+    return async ({ query, operationName }, _, { caller, variables, data }) => {
+      const trace = this.begin(data);
+      const headers = { 'x-caller': caller };
+      const { status, body, executed } = await send({ query, operationName, variables, headers });
+      for (const error of body.errors ?? []) if (error.path) delete error.locations;
+      return { status, body, emitted: executed?.query, ...trace };
+    };
+  }
+
+  /** Apollo Router's stages, round an executor with that router's fault under `@defer`. */
+  sloppyApollo(mode: Mode): Host {
+    const call = this.coprocessor(mode);
+    return async ({ query, operationName }, _, { caller, variables, data }) => {
+      const trace = this.begin(data);
+      const surplus: string[] = [];
+      const send = apolloStages(call, sloppyExecutor(this.schema, surplus), this.world.sdl);
+      const headers = { 'x-caller': caller };
+      const { status, body, executed } = await send({ query, operationName, variables, headers });
+      return { status, body, emitted: executed?.query, surplus, ...trace };
+    };
+  }
+
   wrapExecuteFn(mode: Mode): Host {
     let emitted: string | undefined;
     const spy = (args: ExecutionArgs) => {
       emitted = this.validText(args.document);
       return execute(args);
     };
-    const log = (_: object, message: string) => this.log(message);
+    const log = (record: object, message: string) => this.log(record, message);
     const logger = { info: log, warn() {}, error: log };
     const guarded = wrapExecuteFn(spy, { ...this.policy, ...mode, logger });
     return async ({ operationName }, document, { caller, variables, data }) => {
@@ -110,17 +138,30 @@ export class Hosts {
     };
   }
 
-  /** Warnings are advice on the policy, and begin with their coordinate. */
-  private logRecord({ msg, coordinate }: any): void {
-    if (!msg.startsWith(`${coordinate}: `)) this.log(msg);
+  private coprocessor(mode: Mode): StageCaller {
+    if (!this.coprocessors.has(mode)) {
+      const supergraphSdl = this.world.sdl;
+      const authenticate = (headers: any) => ({ sub: headers['x-caller'] });
+      const logDestination = { write: (line: string) => this.logRecord(JSON.parse(line)) };
+      const logging = { logLevel: 'info', logDestination } as const;
+      const config = { ...this.policy, ...mode, ...logging, supergraphSdl, authenticate };
+      this.coprocessors.set(mode, inMemory(config));
+    }
+    return this.coprocessors.get(mode)!;
   }
 
-  private log(message: string): void {
+  /** Warnings are advice on the policy, and begin with their coordinate. */
+  private logRecord(record: any): void {
+    if (!record.msg.startsWith(`${record.coordinate}: `)) this.log(record, record.msg);
+  }
+
+  private log(record: any, message: string): void {
     this.current?.logged.push(message);
+    if (message === 'denied') this.current.records!.push(record);
   }
 
   private begin(data: DataSpec) {
-    const trace = { fetched: new Set<string>(), calls: new Set<string>(), logged: [] };
+    const trace = { fetched: new Set<string>(), calls: new Set<string>(), logged: [], records: [] };
     this.current = { data, ...trace };
     return trace;
   }

@@ -1,5 +1,10 @@
 export type Connective = 'and' | 'or' | 'not';
 
+export type OnDeny = 'reject' | 'filter' | 'mask' | 'hide';
+
+/** The values of the config's `onDeny` that each request is sent under. */
+export type ConfigOnDeny = Exclude<OnDeny, 'hide'>;
+
 interface Body {
   isAsync: boolean;
   passRate: number;
@@ -8,7 +13,7 @@ interface Body {
 }
 
 export type RuleSpec =
-  | ({ kind: 'pre' } & Body)
+  | ({ kind: 'pre'; ignoresArguments?: boolean } & Body)
   | ({ kind: 'post'; on: 'type' | 'field'; selection?: string; nullable?: string[] } & Body)
   | { kind: Connective; operands: string[] };
 
@@ -22,6 +27,10 @@ export interface Declaration {
   rules?: Use[];
   compositeRules?: Array<{ [op in Connective]?: Use[] }>;
   deepCompositeRules?: DeepComposite[];
+  onDeny?: OnDeny;
+  redact?: string;
+  dryRun?: boolean;
+  public?: boolean;
 }
 
 /** Coordinates are `Type`, `Type.field` and `Type.field.argument`; `authSchema` may use `*`. */
@@ -30,6 +39,12 @@ export interface PolicySpec {
   rules: Record<string, RuleSpec>;
   directives: Record<string, Declaration[]>;
   authSchema: Record<string, Declaration>;
+  /** It uses nothing that version 1.0 of the directive and its config lacked. */
+  isReleased?: boolean;
+  baseline?: Declaration;
+  /** What the config's `attach` returns. */
+  attached?: Record<string, Declaration>;
+  dropEdges?: boolean;
 }
 
 /** Percentages, and the seed from which every value follows. */

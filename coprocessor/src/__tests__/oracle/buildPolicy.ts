@@ -1,4 +1,5 @@
 import { and, not, or, postExecRule, preExecRule, ruleFactory } from '../..';
+import { REDACTORS } from './redactors';
 import { describeCall, madeName, passes, type LeafSpec } from './ruleBody';
 import type { PolicySpec } from './Scenario';
 
@@ -16,7 +17,11 @@ export function buildPolicy(policy: PolicySpec, onPostExec: (call: string) => vo
         )
       : buildLeaf(name, spec, onPostExec);
   }
-  return { rules, authSchema: nest(policy.authSchema), strict: policy.strict };
+  const released = { rules, authSchema: nest(policy.authSchema), strict: policy.strict };
+  if (policy.isReleased) return released;
+  const { baseline, attached, dropEdges } = policy;
+  const attach = attached && (({ coordinate }: { coordinate: string }) => attached[coordinate]);
+  return { ...released, baseline, attach, dropEdges, redactors: REDACTORS } as typeof released;
 }
 
 function buildLeaf(name: string, spec: LeafSpec, onPostExec: (call: string) => void) {
@@ -28,9 +33,10 @@ function buildLeaf(name: string, spec: LeafSpec, onPostExec: (call: string) => v
     return spec.isAsync ? Promise.resolve(passes(spec, call)) : passes(spec, call);
   };
   const errors = { error: `${name} denied`, notError: `${name} passed` };
-  return spec.kind === 'pre'
-    ? preExecRule(errors)(body)
-    : postExecRule({ ...errors, selectionSet: spec.selection, nullable: spec.nullable })(body);
+  if (spec.kind === 'post') {
+    return postExecRule({ ...errors, selectionSet: spec.selection, nullable: spec.nullable })(body);
+  }
+  return preExecRule(errors)(spec.ignoresArguments ? (context) => body(context, {}) : body);
 }
 
 /** Empties what a rule was handed, which no one else may notice. */

@@ -1,115 +1,143 @@
-import { parse, validate } from 'graphql';
-import { compare, Disagreement, type Bound } from './compare';
-import { PRELUDE } from './generate/printTypes';
-import { Hosts, type Mode, type Outcome } from './Hosts';
+import { parse, validate, type DocumentNode } from 'graphql';
+import { check, compare, report } from './compare';
+import { marksIn } from './data';
+import { eventsOf } from './eventsOf';
+import { PRELUDE, RELEASED_PRELUDE } from './generate/printTypes';
+import { Hosts, type Host, type Mode, type Outcome } from './Hosts';
 import { Reference, type Expectation } from './reference/Reference';
-import { isForbidden, isSame, isWithheld, nullOn } from './responses';
-import type { Operation, Scenario } from './Scenario';
+import type { Operation, Scenario, World } from './Scenario';
+import { withoutConditions } from './sloppyExecutor';
 import type { Tally } from './Tally';
 
+export const HOSTS = ['wrapExecuteFn', 'apollo', 'hive'] as const;
+const ON_DENY = ['reject', 'mask', 'filter'] as const;
+
+type HostName = (typeof HOSTS)[number] | 'sloppyApollo';
+
 /**
- * Runs each request of a scenario in each mode, on each host, and compares it with the reference.
- * A case is one request in one mode.
+ * Runs each request of a scenario in each mode, and compares it with the reference. A case is one
+ * request in one mode. The hosts take turns with the operations.
  */
 export async function checkScenario({ world, operations }: Scenario, tally: Tally): Promise<void> {
   const reference = new Reference(world);
   const hosts = new Hosts(world);
-  const onDeny = ['reject', 'mask', 'filter'] as const;
   const modes: Mode[] = [
-    ...onDeny.map((each) => ({ onDeny: each, dryRun: false })),
-    { onDeny: onDeny[world.sdl.length % 3], dryRun: true },
+    ...ON_DENY.map((onDeny) => ({ onDeny, dryRun: false })),
+    { onDeny: ON_DENY[world.sdl.length % 3], dryRun: true },
   ];
-  const setups = modes.map((mode) => ({
-    mode,
-    sends: { wrapExecuteFn: hosts.wrapExecuteFn(mode), coprocessor: hosts.coprocessor(mode) },
-  }));
+  const started = new Map<string, Host>();
+  const start = (name: HostName, mode: Mode): Host => {
+    const key = `${name} ${modes.indexOf(mode)}`;
+    if (!started.has(key)) started.set(key, hosts[name](mode));
+    return started.get(key)!;
+  };
 
-  for (const operation of operations) {
-    const document = parse(operation.query);
+  for (const [index, operation] of operations.entries()) {
+    const { query, operationName } = operation;
+    const host = HOSTS[(index + world.sdl.length) % HOSTS.length];
+    const isHive = host === 'hive';
+    const document = parse(query, { noLocation: isHive });
     if (validate(reference.schema, document).length > 0) continue;
-    const emitted = new Map<unknown, string>();
+    const emitted = new Map<Mode, string>();
+
     for (const request of operation.requests) {
-      const expected = reference.expect(document, operation.operationName, request);
-      for (const { mode, sends } of setups) {
+      const expect = (text: DocumentNode, losesNestedLists = false) =>
+        reference.expect(text, operationName, request, { losesNestedLists });
+      /** Sends the request, and adds all that led to it to any complaint of `judge`. */
+      const trial = async (
+        name: HostName,
+        mode: Mode,
+        expected: Expectation,
+        judge: (outcome: Outcome) => void,
+      ) => {
         let outcome: Outcome | undefined;
-        let bound: Bound | undefined;
-        for (const [host, send] of Object.entries(sends)) {
-          try {
-            outcome = await send(operation, document, request);
-            bound = compare(expected, outcome, mode);
-            if (outcome.emitted === undefined) continue;
-            if ((emitted.get(send) ?? outcome.emitted) !== outcome.emitted) {
-              throw new Disagreement('Two callers ran different texts');
-            }
-            emitted.set(send, outcome.emitted);
-          } catch (error) {
-            const { rules, authSchema } = world.policy;
-            const { strict, lenient } = expected[mode.onDeny === 'filter' ? 'filter' : 'mask'];
-            throw report(error as Error, {
-              schema: world.sdl.replace(PRELUDE, ''),
-              strict: world.policy.strict,
-              rules,
-              authSchema,
-              query: operation.query,
-              request: { host, ...mode, operationName: operation.operationName, ...request },
-              emitted: outcome?.emitted,
-              'unexpected rule calls': [...(outcome?.calls ?? [])].filter(
-                (call) => !expected.calls.has(call),
-              ),
-              engine: outcome?.body,
-              reference: mode.dryRun ? expected.unguarded : strict.result,
-              'reference, with nothing bubbling': lenient.result,
-              'denied up front': expected.upFront.reasons,
-            });
-          }
+        try {
+          outcome = await start(name, mode)(operation, document, request);
+          judge(outcome);
+        } catch (error) {
+          const sent = { host: name, ...mode, operationName, ...request };
+          throw report(error as Error, factsOf(world, operation, sent, expected, outcome));
         }
-        tally.add(eventsOf(operation, expected, outcome!, mode, bound!));
+      };
+
+      const expected = expect(document, isHive);
+      for (const mode of modes) {
+        await trial(host, mode, expected, (outcome) => {
+          const bound = compare(expected, outcome, mode);
+          tally.add({
+            ...eventsOf(world.policy, operation, expected, outcome, mode, bound),
+            ...Object.fromEntries(HOSTS.map((name) => [`host: ${name}`, name === host])),
+          });
+          // Hive Router's text depends on the caller.
+          if (isHive || outcome.emitted === undefined) return;
+          const before = emitted.get(mode) ?? outcome.emitted;
+          check(before === outcome.emitted, 'Two callers ran different texts');
+          emitted.set(mode, before);
+        });
+      }
+
+      if (!query.includes('@defer')) continue;
+      const asked = isHive ? expect(document) : expected;
+      const unconditional = expect(withoutConditions(document));
+      for (const mode of modes.filter(({ dryRun }) => !dryRun)) {
+        await trial('sloppyApollo', mode, asked, (outcome) => {
+          const wasOffered = checkSurplus(asked, unconditional, outcome, mode);
+          tally.add({ 'sloppy executor returned a guarded value': wasOffered });
+        });
       }
     }
   }
 }
 
-function report(error: Error, facts: object): Error {
-  const lines = Object.entries(facts).map(
-    ([name, fact]) => `${name}: ${typeof fact === 'string' ? fact : JSON.stringify(fact)}`,
+/**
+ * A value that the operation left out may pass only if the caller could have asked for it. Tells
+ * whether the executor returned one that may not.
+ */
+function checkSurplus(
+  asked: Expectation,
+  unconditional: Expectation,
+  { body, surplus = [] }: Outcome,
+  { onDeny }: Mode,
+): boolean {
+  const visible = new Set(marksIn(asked[onDeny].lenient.result));
+  const open = surplus.length > 0 ? marksIn(unconditional[onDeny].survey.result) : [];
+  for (const mark of surplus) if (open.includes(mark)) visible.add(mark);
+  check(
+    marksIn(body).every((mark) => visible.has(mark)),
+    'A marked value leaked through a sloppy executor',
   );
-  error.message = [error.message, ...lines].join('\n\n');
-  return error;
+  return surplus.some((mark) => !visible.has(mark));
 }
 
-function eventsOf(
-  operation: Operation,
+export function describeWorld({ sdl, policy }: World): object {
+  const { directives: _, rules, ...config } = policy;
+  return { schema: sdl.replace(PRELUDE, '').replace(RELEASED_PRELUDE, ''), rules, config };
+}
+
+function factsOf(
+  world: World,
+  { query }: Operation,
+  request: Mode,
   expected: Expectation,
-  { body, emitted, keptLocations }: Outcome,
-  { onDeny, dryRun }: Mode,
-  bound: Bound,
-) {
-  const errors: any[] = body.errors ?? [];
-  const masked = errors.filter((error) => isForbidden(error) && error.path);
-  const masks = !dryRun && onDeny !== 'reject' && 'data' in body;
+  outcome: Outcome | undefined,
+): object {
+  const { strict, survey, upFront, findings } = expected[request.onDeny];
   return {
-    cases: true,
-    'bound: exact': bound === 'exact',
-    'bound: same data': bound === 'same data',
-    'bound: no more data': bound === 'no more data',
-    'bound: locations left in the rewritten text': keptLocations,
-    allowed: !dryRun && isSame(body, expected.unguarded),
-    'allowed by a post-exec rule':
-      !dryRun && expected.calls.size && isSame(body, expected.unguarded),
-    'dry run': dryRun,
-    'rejected up front': emitted === undefined,
-    'rejected after execution': errors[0]?.extensions?.executed,
-    masked: masked.length,
-    'masked and not fetched': masks && expected.mask.lenient.unfetched.size,
-    filtered: masks && onDeny === 'filter' && expected.filter.strict.filtered,
-    'denial bubbled': masked.some(({ path }) => nullOn(body.data, path)!.length < path.length),
-    'fragment denied in one scope only': expected.upFront.shared.size,
-    'input failed': expected.hasFailedInput,
-    'null refused by strict': expected.hasRefusedNull,
-    "a factory's rule ran": [...expected.calls].some((call) => /^R\d+\(/.test(call)),
-    'error withheld': errors.some(isWithheld),
-    'alias collision': operation.hasCollision,
-    rewritten: emitted !== undefined && emitted !== operation.query,
-    mutation: expected.isMutation,
+    ...describeWorld(world),
+    query,
+    request,
+    emitted: outcome?.emitted,
+    'unexpected rule calls': [...(outcome?.calls ?? [])].filter(
+      (call) => !findings.calls.has(call),
+    ),
+    logged: outcome?.logged.filter((message) => message !== 'denied'),
+    records: outcome?.records,
+    engine: outcome?.body,
+    reference: request.dryRun ? expected.unguarded : strict.result,
+    'reference, with nothing bubbling': survey.result,
+    'denied up front': upFront.reasons,
+    'rejected for': [...upFront.fatal, ...survey.rejections],
+    'dry-run denials': [...findings.trials],
+    losses: expected.losses,
   };
 }

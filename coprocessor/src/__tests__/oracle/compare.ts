@@ -9,6 +9,7 @@ import {
   isWithin,
   nullOn,
   startsWith,
+  withSortedErrors,
 } from './responses';
 
 /**
@@ -36,81 +37,97 @@ export function report(error: Error, facts: object): Error {
   return error;
 }
 
-function check(holds: unknown, complaint: string): void {
+export function check(holds: unknown, complaint: string): void {
   if (!holds) throw new Disagreement(complaint);
 }
 
 /** Throws a `Disagreement` unless the engine's outcome is one that the reference allows. */
 export function compare(expected: Expectation, outcome: Outcome, mode: Mode): Bound {
-  const { upFront, losses } = expected;
+  const { losses } = expected;
+  const runs = expected[mode.onDeny];
+  const { upFront, rootDenial, survey, mayDrop } = runs;
   check(
-    [...outcome.calls].every((call) => expected.calls.has(call)) || mode.dryRun,
+    [...outcome.calls].every((call) => runs.findings.calls.has(call)) || mode.dryRun,
     'A post-exec rule was shown something else, or ran beneath a denied value',
   );
   checkLog(expected, outcome, mode);
   if (mode.dryRun) return compareDryRun(expected, outcome);
 
-  const rejects = mode.onDeny === 'reject';
-  const fatal = rejects ? upFront.reasons : upFront.fatal;
-  // A fragment has one text, so a field in it cannot be fetched for one scope alone.
+  // A mutation does not run if it would fetch a field that is denied up front.
   const mayRun = expected.isMutation && upFront.shared.size > 0;
-  if (fatal.length > 0 || (mayRun && outcome.emitted === undefined)) {
-    checkRejection(outcome, mayRun ? upFront.reasons : fatal, false);
+  if (upFront.fatal.length > 0 || (mayRun && outcome.emitted === undefined)) {
+    checkRejection(outcome, mayRun ? upFront.reasons : upFront.fatal, false);
     return 'exact';
   }
 
-  const runs = mode.onDeny === 'filter' ? expected.filter : expected.mask;
   checkSecrecy(runs, outcome);
   checkUnfetched(expected, runs, outcome);
 
-  const denials = (runs.lenient.result.errors ?? []).filter(isForbidden);
-  const reasons = [...expected.rootDenial];
-  if (rejects) reasons.push(...denials.flatMap(({ message }) => message.split('|')));
+  const reasons = [...rootDenial, ...survey.rejections];
   if (outcome.body.errors?.[0].extensions?.executed) {
     checkRejection(outcome, losses.input ? undefined : reasons, true);
     return losses.input ? 'no more data' : 'exact';
   }
   check(outcome.status === undefined || outcome.status === 200, 'The status is not 200');
   check(reasons.length === 0 || losses.client || losses.input, 'The request was not rejected');
-  check(expected.rootDenial.length === 0 || !outcome.body.data, 'The root was not denied');
-  check(!rejects || !outcome.body.errors?.some(isForbidden), 'A denial did not reject');
+  check(rootDenial.length === 0 || !outcome.body.data, 'The root was not denied');
+  check(!runs.alwaysRejects || !outcome.body.errors?.some(isForbidden), 'A denial did not reject');
 
   const lossDecides = losses.client && (reasons.length > 0 || runs.lenient.filtered > 0);
   if (losses.input || lossDecides) {
-    const mayDrop = mode.onDeny === 'filter';
     const { data } = (mayDrop ? runs.lenient : runs.strict).result;
     check(isWithin(outcome.body.data, data, mayDrop), 'There is more data than the reference has');
     return 'no more data';
   }
 
   check(isSame(outcome.body.data, runs.strict.result.data), 'The data differs');
-  const isAllowed = denials.length === 0 && runs.lenient.filtered === 0;
-  if (isAllowed) checkAllowed(expected, outcome);
+  if (survey.happened.size === 0) checkAllowed(expected, outcome);
   else checkErrors(runs, outcome, losses.client);
   return losses.client && !isSame(outcome.body, expected.unguarded) ? 'same data' : 'exact';
 }
 
+/** The name in the config of the rule that a message or a log record is about. */
+const ruleIn = (text: string) => /R\d+/.exec(text)?.[0];
+
 /** A dry run has only its log to show that it decided. */
-function checkLog(expected: Expectation, { logged }: Outcome, { onDeny }: Mode): void {
-  const { upFront, rootDenial, mask, losses } = expected;
+function checkLog(expected: Expectation, { logged, records }: Outcome, mode: Mode): void {
+  const { losses, isMutation } = expected;
+  const { upFront, rootDenial, survey, findings } = expected[mode.onDeny];
   check(
     logged.every((message) => message === 'denied'),
     'A failure was logged',
   );
-  if (losses.client || losses.input || (expected.isMutation && upFront.shared.size > 0)) return;
-  const early = onDeny === 'reject' ? upFront.reasons : upFront.fatal;
-  const denials = [
-    ...early,
-    ...rootDenial,
-    ...(mask.lenient.result.errors ?? []).filter(isForbidden),
-  ];
-  check(logged.length > 0 === denials.length > 0, 'The log is wrong about there being a denial');
+  if (losses.client || losses.input || (isMutation && upFront.shared.size > 0)) return;
+  const isRejected = upFront.fatal.length + rootDenial.length + survey.rejections.length > 0;
+  const isDenied = isRejected || survey.happened.size > 0;
+  const tried = [...findings.trials.keys()];
+  const due = isRejected ? [] : tried.filter((message) => findings.trials.get(message));
+  check(
+    logged.length > 0 ? isDenied || tried.length > 0 : !isDenied && due.length === 0,
+    'The log is wrong about there being a denial',
+  );
+  if (!records) return;
+
+  const dry = records.filter(({ dryRun }) => dryRun).map(({ rule }) => ruleIn(rule));
+  check(
+    due.every((message) => dry.includes(ruleIn(message))),
+    'The log lacks the denial of a dry-run attachment',
+  );
+  if (mode.dryRun) return check(dry.length === records.length, 'A dry run logged a real denial');
+  check(dry.length < records.length === isDenied, 'The log is wrong about what was enforced');
+  check(
+    dry.every((rule) => tried.some((message) => ruleIn(message) === rule)),
+    'The log has a dry-run denial that the reference lacks',
+  );
 }
 
 function compareDryRun({ unguarded, losses }: Expectation, { status, body }: Outcome): Bound {
   check(status === undefined || status === 200, 'A dry run changed the status');
   if (!losses.input) {
-    check(isSame(body, unguarded), 'A dry run changed the response');
+    check(
+      isSame(withSortedErrors(body), withSortedErrors(unguarded)),
+      'A dry run changed the response',
+    );
     return 'exact';
   }
   check(isWithin(body.data, unguarded.data, false), 'A dry run added data');
@@ -140,16 +157,21 @@ function checkSecrecy({ lenient }: GuardedRuns, { body }: Outcome): void {
   );
 }
 
-function checkUnfetched(expected: Expectation, { lenient }: GuardedRuns, outcome: Outcome): void {
-  const { upFront, isMutation } = expected;
-  for (const [key, occurrences] of lenient.unfetched) {
+function checkUnfetched(
+  expected: Expectation,
+  { survey, upFront }: GuardedRuns,
+  outcome: Outcome,
+): void {
+  const { isMutation } = expected;
+  for (const [key, occurrences] of survey.unfetched) {
     const isShared = !isMutation && occurrences.some(({ node }) => upFront.shared.has(node));
     check(isShared || !outcome.fetched.has(key), 'A field that was denied up front was fetched');
   }
 }
 
 /** The unguarded response, but an error that nulled the values above it may be withheld. */
-function checkAllowed({ unguarded }: Expectation, { body }: Outcome): void {
+function checkAllowed(expected: Expectation, outcome: Outcome): void {
+  const [unguarded, body] = [expected.unguarded, outcome.body].map(withSortedErrors);
   const errors = body.errors?.map((error: any, index: number) => {
     const original = unguarded.errors?.[index];
     if (!original || !isWithheld(error)) return error;

@@ -168,3 +168,185 @@ describe('behind the three stages', () => {
     expect(await send('{ item { id } }')).toEqual({ data: { item: { id: '1' } } });
   });
 });
+
+describe.each(Object.entries(hosts))('outcomes on %s', (_, host) => {
+  const IsOpen = postExecRule({ selectionSet: '{ open }' })((_, __, doc) => doc.open);
+  const serve = (types: string, config: object, rootValue: unknown) =>
+    host(`${PRELUDE} ${types}`, { rules: { ...rules, IsOpen }, ...config }, rootValue);
+  const MUTATION = 'type Mutation { run: String }';
+  const denied = (...path: unknown[]) => ({
+    message: 'Unauthorized!',
+    path,
+    extensions: { code: 'FORBIDDEN' },
+  });
+
+  test("a rule's `__typename` is fetched though its field is skipped", async () => {
+    const ReadsType = postExecRule({ selectionSet: '{ __typename }' })(() => true);
+    const types = `${MUTATION}
+      type Query { item: Item @authz(rules: [Always]) }
+      interface Item { id: ID, note: String @authz(rules: [ReadsType]) }
+      type Post implements Item { id: ID, note: String }`;
+    const config = { rules: { ...rules, ReadsType } };
+    const send = serve(types, config, { item: { __typename: 'Post', id: 1 } });
+    const query = 'query ($on: Boolean!) { item { id note @include(if: $on) } }';
+    expect(await send(query, { on: false })).toEqual({ data: { item: { id: '1' } } });
+  });
+
+  test("a denied field is not fetched under an alias that is the name of a rule's input", async () => {
+    const wipe = jest.fn(() => 'Wiped');
+    const types = `
+      type Query { motto: String }
+      type Mutation { post: Post }
+      type Post @authz(rules: [ReadsNote]) { note: String, wipe: String @authz(rules: [Never]) }`;
+    const send = serve(types, { onDeny: 'mask' }, { post: { note: 'Hello', wipe } });
+    expect(await send('mutation { post { note: wipe } }')).toEqual({
+      data: { post: { note: null } },
+      errors: [denied('post', 'note')],
+    });
+    expect(wipe).not.toHaveBeenCalled();
+  });
+
+  test('a denial is masked where the rewrite has nothing to change', async () => {
+    const types = `${MUTATION} type Query { note: String @authz(rules: [Never, ReadsNote]) }`;
+    expect(await serve(types, { onDeny: 'mask' }, { note: 'Hidden' })('{ note }')).toEqual({
+      data: { note: null },
+      errors: [denied('note')],
+    });
+  });
+
+  test('a denied input does not soften a denial that waits for a stricter rule', async () => {
+    const types = `${MUTATION} type Query {
+      note(id: ID @authz(rules: [Never], onDeny: "hide")): String
+        @authz(rules: [Always], onDeny: "reject")
+        @authz(rules: [Never], onDeny: "mask")
+    }`;
+    expect(await serve(types, {}, { note: 'Hidden' })('{ note(id: 1) }')).toEqual({
+      data: { note: null },
+      errors: [denied('note')],
+    });
+  });
+
+  test('hideDenied hides the fields that return a denied query type', async () => {
+    const types = `
+      type Query @authz(rules: [Never]) { motto: String }
+      type Mutation { run: String, query: Query }`;
+    const send = serve(types, { hideDenied: true }, {});
+    const { data } = await send('{ __schema { mutationType { fields { name } } } }');
+    expect(data.__schema.mutationType.fields).toEqual([{ name: 'run' }]);
+  });
+
+  describe('dropEdges', () => {
+    const connection = ({
+      edges = 'edges: [Edge]',
+      node = 'node: Doc',
+      onDoc = '@authz(rules: [IsOpen], onDeny: "filter")',
+    }) => `${MUTATION}
+      type Query { ${edges}, motto: String! }
+      type Edge { cursor: String! @authz(public: true), ${node} }
+      type Doc ${onDoc} { open: Boolean, title: String! }`;
+    const send = (parts: object, edges: unknown, query: string, config: object = {}) =>
+      serve(
+        connection(parts),
+        { dropEdges: true, ...config },
+        { edges, motto: fail('None') },
+      )(query);
+    const open = { cursor: 'a', node: { open: true, title: 'A' } };
+    const cursors = '{ edges { cursor } }';
+
+    test('drops an edge whose selected node the client makes fail', async () => {
+      const closed = { cursor: 'b', node: { open: false, title: fail('No title') } };
+      expect(await send({}, [open, closed], '{ edges { cursor node { title } } }')).toEqual({
+        data: { edges: [{ cursor: 'a', node: { title: 'A' } }] },
+      });
+    });
+
+    test('withholds the error of an edge that is lost before its node is decided', async () => {
+      const closed = { cursor: fail('No cursor for the secret'), node: { open: false } };
+      const { data, errors } = await send({}, [closed], cursors);
+      expect(data).toEqual({ edges: [null] });
+      expect(errors).toHaveLength(1);
+      expect(errors[0].message).toMatch(/^An error was withheld/);
+    });
+
+    test('drops an edge of a public list whose node the baseline denies', async () => {
+      const parts = { edges: 'edges: [Edge] @authz(public: true)', onDoc: '' };
+      const config = { baseline: { rules: ['Never'] } };
+      expect(await send(parts, [open], cursors, config)).toEqual({ data: { edges: [] } });
+    });
+
+    test("drops an edge whose node's argument is denied", async () => {
+      const parts = { node: 'node(id: ID @authz(rules: [Never], onDeny: "mask")): Doc', onDoc: '' };
+      expect(await send(parts, [open], '{ edges { cursor node(id: 1) { title } } }')).toEqual({
+        data: { edges: [] },
+      });
+    });
+
+    test('decides by the node that a fragment selects, with its arguments', async () => {
+      const edge = { cursor: 'a', node: ({ id }: any) => ({ open: id === '1', title: 'A' }) };
+      const query = '{ edges { ... on Edge { node(id: 1) { title } } } }';
+      expect(await send({ node: 'node(id: ID): Doc' }, [edge], query)).toEqual({
+        data: { edges: [{ node: { title: 'A' } }] },
+      });
+    });
+
+    test('fetches no node for a rule on a dry run', async () => {
+      const parts = { node: 'node: Doc!', onDoc: '@authz(rules: [IsOpen], dryRun: true)' };
+      expect(await send(parts, [{ cursor: 'a', node: fail('No node') }], cursors)).toEqual({
+        data: { edges: [{ cursor: 'a' }] },
+      });
+    });
+
+    test('fetches no node for an `edges` that is not a list', async () => {
+      const edges = 'edges: Edge, more: More } type More { edges: [Edge]';
+      const parts = { edges, node: 'node: Doc!' };
+      expect(await send(parts, { cursor: 'a', node: fail('No node') }, cursors)).toEqual({
+        data: { edges: { cursor: 'a' } },
+      });
+    });
+
+    test("a failure inside a node's input does not reject when another nulls the data", async () => {
+      const edge = { cursor: 'a', node: { open: fail('Unknown') } };
+      const body = await send({ node: 'node: Doc!' }, [edge], '{ edges { cursor } motto }');
+      expect(body).toEqual({ data: null, errors: [expect.objectContaining({ message: 'None' })] });
+    });
+  });
+});
+
+describe('the log of an attachment on a dry run', () => {
+  const TRY = '@authz(rules: [Never], dryRun: true)';
+  const logged = async (types: string, query: string, items: object[], config: object = {}) => {
+    const coordinates: string[] = [];
+    const logger = { info: ({ coordinate }: any) => coordinates.push(coordinate), error() {} };
+    const { errors } = await wrapExecuteFn(execute, {
+      rules,
+      logger: { ...logger, warn() {} },
+      ...config,
+    })({
+      schema: buildSchema(`${PRELUDE} type Mutation { run: String } type Query { edges: [Item] }
+        interface Item { note(id: ID): String } ${types}`),
+      document: parse(query),
+      rootValue: { edges: items },
+    });
+    expect(errors).toBeUndefined();
+    return coordinates;
+  };
+
+  test('has what a fragment names, though no such object comes', async () => {
+    const types = `type Post implements Item ${TRY} { note(id: ID): String }`;
+    expect(await logged(types, '{ edges { ... on Post { note } } }', [])).toEqual(['Post']);
+  });
+
+  test("has an implementer's argument only if such an object comes", async () => {
+    const types = `type Post implements Item { note(id: ID ${TRY}): String }`;
+    const query = '{ edges { note(id: 1) } }';
+    expect(await logged(types, query, [])).toEqual([]);
+    expect(await logged(types, query, [{ __typename: 'Post' }])).toEqual(['Post.note(id:)']);
+  });
+
+  test('lacks an edge type that only the fetch of its node names', async () => {
+    const types = `
+      type Edge implements Item ${TRY} { note(id: ID): String, node: Doc }
+      type Doc @authz(rules: [Always]) { id: ID }`;
+    expect(await logged(types, '{ edges { note } }', [], { dropEdges: true })).toEqual([]);
+  });
+});

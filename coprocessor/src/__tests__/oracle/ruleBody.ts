@@ -15,7 +15,8 @@ export function describeCall(
   value?: unknown,
   parent?: unknown,
 ): string {
-  const seen = [name, caller, canonical(args)];
+  const seen = [name, caller];
+  if (spec.kind === 'post' || !spec.ignoresArguments) seen.push(canonical(args));
   if (spec.kind === 'post') {
     if (spec.selection) seen.push(canonical(spec.on === 'type' ? value : parent));
     if (spec.on === 'field') seen.push(...leavesOf(value));

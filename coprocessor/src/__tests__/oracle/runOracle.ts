@@ -5,7 +5,7 @@ import { scenarios, type Flavour } from './generate/scenarios';
 import type { Scenario } from './Scenario';
 import { Tally } from './Tally';
 
-const OPERATIONS_PER_SCHEMA = 20;
+const OPERATIONS_PER_SCHEMA = 12;
 
 export interface OracleOptions extends Flavour {
   check?: (scenario: Scenario, tally: Tally) => Promise<void>;

@@ -6,6 +6,7 @@ import {
   isAbstractType,
   isCompositeType,
   isInterfaceType,
+  isRequiredArgument,
   isUnionType,
   type GraphQLCompositeType,
   type GraphQLField,
@@ -93,8 +94,13 @@ export class DocumentWriter {
 
     const fields = Object.values(type.getFields());
     const links = fields.filter((field) => isCompositeType(getNamedType(field.type)));
-    const goesDeeper = canNest && links.length > 0 && choices.chance(depth === 0 ? 88 : 40);
-    const field = choices.pick(goesDeeper ? links : fields.filter((f) => !links.includes(f)));
+    const favoured = links.filter(({ name }) => name === ['edges', 'node'][depth]);
+    const deeperShare = depth === 0 ? 88 : favoured.length > 0 ? 70 : 40;
+    const goesDeeper = canNest && links.length > 0 && choices.chance(deeperShare);
+    const leaves = fields.filter((field) => !links.includes(field));
+    const field: (typeof fields)[0] = choices.pick(
+      goesDeeper ? [...links, ...Array(6).fill(favoured).flat()] : leaves,
+    );
     const head = this.head(field.name, this.argumentsOf(field)) + this.directives();
     const inner = getNamedType(field.type);
     return isCompositeType(inner) ? head + this.pad() + this.selectionSet(inner, depth + 1) : head;
@@ -143,7 +149,7 @@ export class DocumentWriter {
   }
 
   private argumentsOf(field: GraphQLField<unknown, unknown>): string {
-    const args = this.choices.some(field.args, 55);
+    const args = field.args.filter((arg) => this.choices.chance(55) || isRequiredArgument(arg));
     const list = args.map(({ name, type }) => `${name}: ${this.inputs.write(type)}`).join(', ');
     return list && `(${list})`;
   }

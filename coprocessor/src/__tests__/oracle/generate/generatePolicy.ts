@@ -2,6 +2,7 @@ import {
   getNamedType,
   isAbstractType,
   isCompositeType,
+  isRequiredArgument,
   isUnionType,
   Kind,
   parse,
@@ -9,7 +10,8 @@ import {
   type GraphQLSchema,
   type SelectionSetNode,
 } from 'graphql';
-import type { Declaration, DeepComposite, PolicySpec, RuleSpec, Use } from '../Scenario';
+import { REDACTORS } from '../redactors';
+import type { Declaration, DeepComposite, OnDeny, PolicySpec, RuleSpec, Use } from '../Scenario';
 import type { Choices } from './Choices';
 import { INPUT_FIELDS, type TypesModel } from './generateTypes';
 
@@ -17,9 +19,12 @@ import { INPUT_FIELDS, type TypesModel } from './generateTypes';
 interface Place {
   on: 'type' | 'field' | 'input';
   holder?: string;
+  /** Only a leaf can be redacted. */
+  isLeaf?: boolean;
 }
 
 const CONNECTIVES = ['and', 'or', 'or', 'not'] as const;
+const OUTCOMES: OnDeny[] = ['reject', 'filter', 'filter', 'mask', 'mask', 'hide', 'hide'];
 const PARAMETERS = [undefined, 'a', 'a', 'b', 1, '1', ['a'], { b: [true, null], a: 1.5 }];
 
 export function generatePolicy(
@@ -27,16 +32,33 @@ export function generatePolicy(
   { types }: TypesModel,
   schema: GraphQLSchema,
 ): PolicySpec {
+  const hasEdges = 'edges' in schema.getQueryType()!.getFields();
+  const isReleased = !choices.chance(hasEdges ? 88 : 62);
   const policy: PolicySpec = {
+    isReleased,
     strict: choices.chance(60),
     rules: {},
     directives: {},
     authSchema: {},
   };
-  const density = choices.pick([8, 15, 15, 25, 40]);
-  const postShare = choices.pick([30, 60, 60, 90]);
+  // Nothing runs beneath a denial, so some policies guard little but objects, or little but leaves.
+  const focus = isReleased
+    ? 'all'
+    : choices.chance(hasEdges ? 70 : 10)
+      ? 'objects'
+      : choices.pick(['all', 'all', 'leaves'] as const);
+  const density = focus === 'all' ? choices.pick([8, 15, 15, 25, 40]) : 5;
+  const postShare = focus === 'objects' ? 85 : choices.pick([30, 60, 60, 90]);
   const asyncShare = choices.pick([0, 0, 30]);
   const factoryShare = choices.pick([0, 25, 60]);
+  const blindShare = choices.pick([0, 40, 80]);
+  const newShare = (shares: number[]) => (isReleased ? 0 : choices.pick(shares));
+  const outcomeShare = newShare(focus === 'objects' ? [0, 30, 70] : [20, 50, 90]);
+  const redactShare = focus === 'leaves' ? 70 : newShare([0, 40, 70]);
+  const dryShare = newShare([0, 10, 30]);
+  const attachShare = newShare([0, 20, 40]);
+  const fieldOutcomeShare = newShare([0, 15, 40]);
+  const repeatShare = isReleased ? 12 : choices.pick([12, 30, 50]);
   const made = new Map<string, string[]>();
 
   const newRule = (place: Place, depth: number, isFactory: boolean): RuleSpec => {
@@ -46,10 +68,12 @@ export function generatePolicy(
     }
     const body = {
       isAsync: choices.chance(asyncShare),
-      passRate: choices.pick([85, 75, 60, 40]),
+      passRate: choices.pick(focus === 'objects' ? [75, 60] : [85, 75, 60, 40]),
       isFactory,
     };
-    if (place.on === 'input' || !choices.chance(postShare)) return { kind: 'pre', ...body };
+    if (place.on === 'input' || !choices.chance(postShare)) {
+      return { kind: 'pre', ignoresArguments: choices.chance(blindShare), ...body };
+    }
     const canSelect = place.holder && place.holder !== 'Mutation' && choices.chance(85);
     const holder = canSelect && (schema.getType(place.holder!) as GraphQLCompositeType);
     const selection = holder ? generateSelection(choices, schema, holder, 0) : undefined;
@@ -93,29 +117,61 @@ export function generatePolicy(
     return { ...part(), ...(choices.chance(8) && declaration(place)) };
   };
 
+  const effect = ({ isLeaf }: Place): Declaration => ({
+    ...(isLeaf && choices.chance(redactShare)
+      ? { redact: choices.pick(Object.keys(REDACTORS)) }
+      : choices.chance(outcomeShare) && { onDeny: choices.pick(OUTCOMES) }),
+    ...(choices.chance(dryShare) && { dryRun: true }),
+  });
+  const attachment = (place: Place): Declaration => ({ ...declaration(place), ...effect(place) });
+
+  const put = (coordinate: string, { on }: Place, declared: Declaration) => {
+    if (on !== 'input' && choices.chance(attachShare))
+      (policy.attached ??= {})[coordinate] = declared;
+    else if (choices.chance(30)) policy.authSchema[coordinate] = declared;
+    else (policy.directives[coordinate] ??= []).push(declared);
+  };
   const attach = (coordinate: string, place: Place, percent: number) => {
     if (!choices.chance(percent)) return;
-    do {
-      if (choices.chance(30)) policy.authSchema[coordinate] = declaration(place);
-      else (policy.directives[coordinate] ??= []).push(declaration(place));
-    } while (choices.chance(12));
+    do put(coordinate, place, attachment(place));
+    while (choices.chance(repeatShare));
   };
   const wildcard = (coordinate: string, place: Place, percent: number) => {
-    if (choices.chance(percent)) policy.authSchema[coordinate] = declaration(place);
+    if (choices.chance(percent)) policy.authSchema[coordinate] = attachment(place);
   };
 
+  if (!isReleased && choices.chance(focus === 'all' ? 60 : 15))
+    policy.baseline = attachment({ on: 'input' });
+  if (!isReleased && choices.chance(55)) policy.dropEdges = true;
+  const publicShare = policy.baseline ? choices.pick([10, 25, 50]) : 0;
+  const lift = (coordinate: string, place: Place) => {
+    if (!choices.chance(publicShare)) return;
+    put(coordinate, place, { ...(choices.chance(20) && attachment(place)), public: true });
+  };
+
+  const { name: shared, named } = choices.pick(types[2].fields);
   wildcard('*', { on: 'type' }, 10);
   wildcard('*.*', { on: 'field' }, 6);
-  wildcard(`*.${choices.pick(types[2].fields).name}`, { on: 'field' }, 15);
+  wildcard(`*.${shared}`, { on: 'field', isLeaf: named === 'String' }, 15);
   wildcard('In.*', { on: 'input' }, 10);
   Object.keys(INPUT_FIELDS).forEach((name) => attach(`In.${name}`, { on: 'input' }, 25));
-  for (const { name: holder, fields } of types) {
-    const share = ['Query', 'Mutation'].includes(holder) ? density / 2 : density;
-    attach(holder, { on: 'type', holder }, share === density ? 20 + density : share);
+  for (const { kind, name: holder, fields } of types) {
+    const isRoot = ['Query', 'Mutation'].includes(holder);
+    const share = isRoot ? density / 2 : density;
+    const onFocus = holder === 'B' ? 95 : kind === 'type' ? 25 : 10;
+    const onObjects = { all: 20 + density, objects: onFocus, leaves: 5 }[focus];
+    attach(holder, { on: 'type', holder }, isRoot ? share : onObjects);
+    lift(holder, { on: 'type', holder });
     wildcard(`${holder}.*`, { on: 'field', holder }, 6);
-    for (const { name, args } of fields) {
-      attach(`${holder}.${name}`, { on: 'field', holder }, share);
-      for (const arg in args) attach(`${holder}.${name}.${arg}`, { on: 'input' }, density);
+    for (const { name, args, named } of fields) {
+      const coordinate = `${holder}.${name}`;
+      const place: Place = { on: 'field', holder, isLeaf: named === 'String' };
+      attach(coordinate, place, place.isLeaf && focus === 'leaves' ? 55 : share);
+      lift(coordinate, place);
+      if (!place.isLeaf && choices.chance(fieldOutcomeShare)) {
+        put(coordinate, place, { onDeny: choices.pick(OUTCOMES) });
+      }
+      for (const arg in args) attach(`${coordinate}.${arg}`, { on: 'input' }, density);
     }
   }
   return policy;
@@ -150,12 +206,14 @@ function generateSelection(
     const field = choices.pick(fields.filter((f) => depth < 2 || 'stu'.includes(f.name)));
     const hasArgument = field.args.some(({ name }) => name === 'x') && choices.chance(40);
     const suffix = hasArgument ? '_x' : choices.chance(12) ? '_alias' : '';
+    const required = field.args.filter(isRequiredArgument).map(({ name }) => `${name}: {}`);
+    const args = [...(hasArgument ? ['x: "a"'] : []), ...required].join(', ');
     const alias = prefix || suffix ? `${prefix}${field.name}${suffix}: ` : '';
     const inner = getNamedType(field.type);
     const below = isCompositeType(inner)
       ? ` ${generateSelection(choices, schema, inner, depth + 1, prefix && `${prefix}${inner}_`)}`
       : '';
-    return `${alias}${field.name}${hasArgument ? '(x: "a")' : ''}${below}`;
+    return `${alias}${field.name}${args && `(${args})`}${below}`;
   });
   return `{ ${items.join(' ')} }`;
 }

@@ -26,11 +26,14 @@ export const INPUT_FIELDS = { k: 'String', d: 'String = "d"', sub: 'In', subs: '
 
 const LEAF_WRAPPINGS = ['T', 'T', 'T', 'T!', 'T!', '[T]', '[T!]'];
 const WRAPPINGS = ['T', 'T', 'T', 'T!', '[T]', '[T]', '[T!]', '[T!]!', '[T]!', '[[T]]', '[[T!]!]'];
-const ARGUMENTS = [{}, {}, {}, { x: 'String' }, { x: 'String = "x"', in: 'In' }, { in: '[In]' }];
+const EDGES_WRAPPINGS = ['[T]', '[T!]', '[T!]', '[T!]!', '[T!]!', '[T]!', '[[T!]]', 'T'];
+const OPTIONAL = [{}, {}, {}, { x: 'String' }, { x: 'String = "x"', in: 'In' }, { in: '[In]' }];
+const ARGUMENTS = [...OPTIONAL, ...OPTIONAL, { in: 'In!' }];
 
 /**
  * Types share a few field names, so that selections on different types often meet. For a federated
- * graph, objects also get a key `k`, and a field `v` that requires `w`.
+ * graph, objects also get a key `k`, and a field `v` that requires `w`. Other graphs may have
+ * connections, where any type can have `edges` and be an edge.
  */
 export function generateTypes(choices: Choices, isFederated = false): TypesModel {
   const objects = ['A', 'B', 'C'].slice(0, choices.int(2, 3));
@@ -58,6 +61,12 @@ export function generateTypes(choices: Choices, isFederated = false): TypesModel
       : choices.pick([...objects, 'I', 'I', 'I', 'J', 'U']);
   const leaves = ['s', 't', 'u'].map((name) => field(name, 'String'));
   const links = ['p', 'q', 'r'].map((name) => field(name, composite()));
+  const hasConnections = !isFederated && choices.chance(40);
+  const edges = { ...field('edges', composite()), wrapping: choices.pick(EDGES_WRAPPINGS) };
+  const node = { ...field('node', composite()), wrapping: choices.pick(['T', 'T!', 'T!']) };
+  if (hasConnections) links.splice(1, 2, edges, node);
+  // As a connection usually is: one type for the edge, and another for the node.
+  if (choices.chance(50)) [edges.named, node.named] = ['A', 'B'];
 
   /** An implementer may narrow a field's type, add an argument or change a default. */
   const vary = (base: FieldModel): FieldModel => {
@@ -76,6 +85,7 @@ export function generateTypes(choices: Choices, isFederated = false): TypesModel
       .filter((type) => interfaces.includes(type.name))
       .flatMap((type) => type.fields);
     const own = [...choices.several(leaves, percent), ...choices.some(links, percent)];
+    if (kind === 'type' && choices.chance(80)) own.push(node);
     const fields = [...leaves, ...links].filter((f) => own.includes(f) || required.includes(f));
     types.push({ kind, name, interfaces, fields: kind === 'type' ? fields.map(vary) : fields });
   };
@@ -84,6 +94,7 @@ export function generateTypes(choices: Choices, isFederated = false): TypesModel
   objects.forEach((name) => define('type', name, 55));
   for (const name of ['Query', 'Mutation']) {
     const fields = [choices.pick(leaves), ...choices.several(links, 60), field('e', composite())];
+    if (hasConnections && !fields.includes(edges)) fields.push(edges);
     types.push({ kind: 'type', name, interfaces: [], fields });
   }
   for (const { kind, name, fields } of isFederated ? types.slice(0, -2) : []) {

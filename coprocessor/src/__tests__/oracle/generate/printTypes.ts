@@ -1,8 +1,8 @@
 import type { PolicySpec } from '../Scenario';
 import { INPUT_FIELDS, type FieldModel, type TypesModel } from './generateTypes';
 
-export const PRELUDE = `
-schema @link(url: "https://specs.supergraph-authz.example/authz/v1.0", import: ["@authz"])
+const prelude = (version: string, moreArguments: string) => `
+schema @link(url: "https://specs.supergraph-authz.example/authz/${version}", import: ["@authz"])
   @link(url: "https://specs.apollo.dev/join/v0.5") {
   query: Query
   mutation: Mutation
@@ -13,6 +13,7 @@ directive @authz(
   rules: [authz__Rule!]
   compositeRules: [authz__Composite!]
   deepCompositeRules: [authz__DeepComposite!]
+  ${moreArguments}
 ) repeatable on FIELD_DEFINITION | OBJECT | INTERFACE | ARGUMENT_DEFINITION | INPUT_FIELD_DEFINITION
 directive @join__type(graph: String) on OBJECT | INTERFACE
 scalar link__Import
@@ -25,6 +26,12 @@ input authz__DeepComposite {
   not: [authz__DeepComposite!]
 }
 `;
+
+export const PRELUDE = prelude(
+  'v1.1',
+  'onDeny: String, redact: String, dryRun: Boolean, public: Boolean',
+);
+export const RELEASED_PRELUDE = prelude('v1.0', '');
 
 const ONE_SUBGRAPH = ' @join__type(graph: "only")';
 

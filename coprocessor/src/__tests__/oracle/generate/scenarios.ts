@@ -5,7 +5,7 @@ import { Choices, tape } from './Choices';
 import { DocumentWriter } from './DocumentWriter';
 import { generatePolicy } from './generatePolicy';
 import { generateTypes } from './generateTypes';
-import { PRELUDE, printTypes } from './printTypes';
+import { PRELUDE, printTypes, RELEASED_PRELUDE } from './printTypes';
 
 export interface Flavour {
   isFederated?: boolean;
@@ -20,14 +20,15 @@ export function scenarios(
 ): fc.Arbitrary<Scenario> {
   const documents = fc.array(tape(600), { minLength: 1, maxLength: operations, size: 'max' });
   return fc
-    .tuple(fc.noBias(documents), tape(900), tape(160))
+    .tuple(fc.noBias(documents), tape(1800), tape(220))
     .map(([operationTapes, policyTape, typesTape]) => {
       const model = generateTypes(new Choices(typesTape), isFederated);
       const schema = buildSchema(printTypes(model), { assumeValid: true });
       const policy = generatePolicy(new Choices(policyTape), model, schema);
+      const prelude = policy.isReleased ? RELEASED_PRELUDE : PRELUDE;
       return {
         world: {
-          sdl: PRELUDE + printTypes(model, { directives: policy.directives }),
+          sdl: prelude + printTypes(model, { directives: policy.directives }),
           nullableSdl: printTypes(model, { nullable: true }),
           policy,
         },

@@ -1,7 +1,12 @@
 import {
   executeSync,
+  getNamedType,
+  GraphQLError,
   GraphQLSchema,
+  isNonNullType,
+  isObjectType,
   parse,
+  visit,
   type DocumentNode,
   type ExecutionResult,
   type FieldNode,
@@ -10,22 +15,54 @@ import {
   type SelectionSetNode,
 } from 'graphql';
 import { load, type Entity } from '../data';
+import type { Path } from '../responses';
 import { describeCall, passes } from '../ruleBody';
-import type { DataSpec } from '../Scenario';
+import type { DataSpec, OnDeny } from '../Scenario';
+import { mildness, strictest, type Attachment, type Denial } from './Attachment';
+import { isDroppable, UNSELECTED_NODE } from './edges';
 import type { Guards, Holder } from './Guards';
-import { blame, leavesIn, truth, type Formula, type Judge } from './logic';
+import { blame, leavesIn, truth, type Judge } from './logic';
 import type { Occurrence, Request } from './Request';
 
-/** The messages that a denial may carry; none if there is no denial. */
-export type Reasons = string[];
+export interface HostTraits {
+  /** In a list of lists, a `null` that lies deeper than an item's own fields is not trusted. */
+  losesNestedLists?: boolean;
+}
+
+/** An object, and where it stands in the response. */
+export type Subject = Entity & { path?: Path };
+
+/** What pre-exec rules say. */
+export interface Verdict {
+  /** One of these decides, and they have one outcome. */
+  denials: Denial[];
+  /** A denial that is certain, but waits for the value. */
+  waiting: Denial[];
+  /** The messages of the attachments with `dryRun` that deny. */
+  trials: string[];
+}
+
+export interface Findings {
+  /** Every post-exec call that the policy leaves room for. */
+  calls: Set<string>;
+  /** The denials of attachments with `dryRun`: true if the log has to show it, false if it may. */
+  trials: Map<string, boolean>;
+  hasFailedInput: boolean;
+  hasRefusedNull: boolean;
+  hasDistrustedNull: boolean;
+  hasWaited: boolean;
+}
 
 /** Decides rules for one request. Rule inputs come straight from the data, never from a response. */
 export class Referee {
-  /** Every post-exec call that the policy leaves room for. */
-  readonly calls = new Set<string>();
-  hasFailedInput = false;
-  hasRefusedNull = false;
-  private readonly selected = new Map<string, ExecutionResult>();
+  readonly findings: Findings = {
+    calls: new Set(),
+    trials: new Map(),
+    hasFailedInput: false,
+    hasRefusedNull: false,
+    hasDistrustedNull: false,
+    hasWaited: false,
+  };
 
   constructor(
     readonly schema: GraphQLSchema,
@@ -33,67 +70,151 @@ export class Referee {
     readonly request: Request,
     readonly caller: string,
     readonly data: DataSpec,
+    private readonly traits: HostTraits = {},
+    private readonly selected = new Map<string, ExecutionResult>(),
   ) {}
 
-  typeUpFront(type: GraphQLCompositeType): Reasons {
-    return this.upFront(this.guards.ofType(type), {});
+  typeUpFront(type: GraphQLCompositeType | undefined, onDeny?: OnDeny): Verdict {
+    const verdict = this.upFront(type ? this.guards.ofType(type) : [], {}, true);
+    return { ...verdict, denials: withOutcome(verdict.denials, onDeny) };
   }
 
   /** The field's own rules, then its inputs', which have no order among themselves. */
-  fieldUpFront(holder: Holder, node: FieldNode): Reasons {
+  fieldUpFront(holder: Holder, node: FieldNode): Verdict {
     const args = this.request.argumentsOf(holder, node);
-    const own = this.upFront(this.guards.ofField(holder, node.name.value), args);
-    if (own.length > 0) return own;
-    const inputs = this.guards.ofInputs(holder, node.name.value, this.request.suppliedTo(node));
-    return inputs.flatMap((formula) => this.upFront(formula, args));
+    const own = this.upFront(this.guards.ofField(holder, node.name.value), args, false);
+    const inputs = this.guards
+      .ofInputs(holder, node.name.value, this.request.suppliedTo(node))
+      .map((attachments) => this.upFront(attachments, args, false));
+    const trials = [own, ...inputs].flatMap((verdict) => verdict.trials);
+    const denied = strictest(inputs.flatMap(({ denials }) => denials));
+    if (denied.length === 0) return { ...own, trials };
+    const [first] = [...own.denials, ...own.waiting];
+    const isAsStrict = first && mildness(first) <= mildness(denied[0]);
+    return { denials: isAsStrict ? [first] : denied, waiting: [], trials };
   }
 
   /** What one selected field names: its rules, its inputs' and its declared type's. */
-  named(occurrence: Occurrence): Reasons {
-    const own = this.fieldUpFront(occurrence.holder, occurrence.node);
-    if (own.length > 0) return own;
-    return this.request.beneath(occurrence).flatMap(({ type }) => this.typeUpFront(type));
+  named({ holder, node }: Pick<Occurrence, 'holder' | 'node'>): Verdict {
+    const own = this.fieldUpFront(holder, node);
+    if (own.denials.length > 0) return own;
+    const { value: name } = node.name;
+    const type = getNamedType(holder.getFields()[name].type) as GraphQLCompositeType;
+    const inner = this.typeUpFront(type, this.guards.outcomeOn(holder, name));
+    return {
+      ...inner,
+      waiting: [...own.waiting, ...inner.waiting],
+      trials: [...own.trials, ...inner.trials],
+    };
   }
 
-  object(entity: Entity): Reasons {
-    return this.after(this.guards.ofType(this.typeOf(entity)), {}, entity);
+  /** `onDeny` is the outcome that the field above it sets. */
+  object(entity: Subject, onDeny?: OnDeny): Denial[] {
+    return withOutcome(
+      this.after(this.guards.ofType(this.typeOf(entity)), {}, entity, true),
+      onDeny,
+    );
   }
 
-  field(parent: Entity, name: string, args: object, value: unknown): Reasons {
-    return this.after(this.guards.ofField(this.typeOf(parent), name), args, parent, value);
+  field(parent: Subject, name: string, args: object, value: unknown): Denial[] {
+    return this.after(this.guards.ofField(this.typeOf(parent), name), args, parent, false, value);
+  }
+
+  /** Whether an edge goes for a node that the client did not select. */
+  deniesNode(edge: Subject): boolean {
+    const holder = this.typeOf(edge);
+    const verdict = this.named({ holder, node: UNSELECTED_NODE });
+    if (verdict.denials.length > 0) return true;
+    const args = this.request.argumentsOf(holder, UNSELECTED_NODE);
+    const node: any = load(this.schema, this.data, edge, 'node', args);
+    const path = [...edge.path!, 'node'];
+    if (this.field(edge, 'node', args, null).length > 0) return true;
+    if (node?.__typename) return this.object({ ...node, path }).length > 0;
+    return this.losesNode(holder, node, path);
+  }
+
+  /** A node that is fetched to be decided names its rules, as a selected one does. */
+  hearNodes(list: string, items: GraphQLCompositeType): void {
+    for (const holder of isObjectType(items) ? [items] : this.schema.getPossibleTypes(items)) {
+      if (!isDroppable(this.guards.policy, list, holder) || !this.guards.guardsNode(holder))
+        continue;
+      this.hear(this.named({ holder, node: UNSELECTED_NODE }), false);
+    }
+  }
+
+  /** Whether a node did not come back, and so a type rule that might deny it cannot be applied. */
+  losesNode(edge: GraphQLObjectType, node: unknown, path: Path): boolean {
+    const isLost = node instanceof GraphQLError || (node === null && this.distrusts(path));
+    const mayDeny = ({ formula, isDry }: Attachment) => !isDry && !truth(formula, this.early({}));
+    const types = this.guards.objectsIn(edge, 'node');
+    return isLost && types.some((type) => this.guards.ofType(type).some(mayDeny));
+  }
+
+  baselineDenies(args: object): boolean {
+    return this.upFront(this.guards.baseline(), args, false).denials.length > 0;
+  }
+
+  /** Notes dry-run denials. They are due in the log unless a real one at that place comes first. */
+  hear({ trials }: Pick<Verdict, 'trials'>, isDue: boolean): void {
+    const { trials: known } = this.findings;
+    for (const message of trials) known.set(message, isDue || Boolean(known.get(message)));
   }
 
   /** Whether a non-null input of these rules fails in a way that nulls the object itself. */
-  losesObject(formula: Formula, entity: Entity): boolean {
-    return leavesIn(formula).some(
-      ({ spec }) =>
-        spec.kind === 'post' && spec.selection && !this.select(entity, spec.selection).data,
-    );
+  losesObject(attachments: Attachment[], entity: Entity): boolean {
+    return selectionsOf(attachments).some((selection) => !this.select(entity, selection).data);
+  }
+
+  /** Whether an input fails where only some implementers allow a `null`, and so might have bubbled. */
+  mightLoseObject(attachments: Attachment[], entity: Entity): boolean {
+    const objects = Object.values(this.schema.getTypeMap()).filter(isObjectType);
+    return selectionsOf(attachments).some((selection) => {
+      const { errors = [] } = this.select(entity, selection);
+      const names = new Map<unknown, string>();
+      if (errors.length === 0) return false;
+      visit(parseOnce(selection), {
+        Field: ({ alias, name }) => void names.set((alias ?? name).value, name.value),
+      });
+      return errors.some(({ path }) => {
+        const steps = path!
+          .filter((key) => names.has(key))
+          .map((key) => objects.flatMap((type) => type.getFields()[names.get(key)!]?.type ?? []));
+        const varies = steps.some((types) => !types.every(isNonNullType));
+        return varies && steps.every((types) => types.some(isNonNullType));
+      });
+    });
   }
 
   /** Whether a rule on `type` or on one of its fields selects the field `name`. */
   reads(type: GraphQLObjectType, name: string): boolean {
     const { guards } = this;
-    const fields = Object.keys(type.getFields()).map((field) => guards.ofField(type, field));
+    const fields = Object.keys(type.getFields()).flatMap((field) => guards.ofField(type, field));
     const names = (set: SelectionSetNode): string[] =>
       set.selections.flatMap((node: any) => node.name?.value ?? names(node.selectionSet));
-    return [guards.ofType(type), ...fields]
-      .flatMap(leavesIn)
-      .some(
-        ({ spec }) =>
-          spec.kind === 'post' &&
-          spec.selection &&
-          names((parseOnce(spec.selection).definitions[0] as any).selectionSet).includes(name),
-      );
+    return selectionsOf([...guards.ofType(type), ...fields]).some((selection) =>
+      names((parseOnce(selection).definitions[0] as any).selectionSet).includes(name),
+    );
   }
 
   typeOf(entity: Entity): GraphQLObjectType {
     return this.schema.getType(entity.__typename) as GraphQLObjectType;
   }
 
-  private upFront(formula: Formula, args: object): Reasons {
+  /** "Several attachments at one place" of docs/denials.md, as far as pre-exec rules go. */
+  private upFront(attachments: Attachment[], args: object, isOfObject: boolean): Verdict {
     const early = this.early(args);
-    return truth(formula, early) === false ? [blame(formula, early)] : [];
+    const failed = attachments.filter(({ formula }) => truth(formula, early) === false);
+    const trials = failed.filter(({ isDry }) => isDry).map(({ formula }) => blame(formula, early));
+    const first = failed.find(({ isDry }) => !isDry);
+    if (!first) return { denials: [], waiting: [], trials };
+
+    const denial = { ...first, message: blame(first.formula, early), isOfObject };
+    const isOpen = ({ formula, isDry }: Attachment) =>
+      !isDry && truth(formula, early) === undefined;
+    const waits =
+      first.outcome === 'redact' ||
+      (!this.request.isMutation && aheadOf(first, attachments).some(isOpen));
+    return { denials: waits ? [] : [denial], waiting: waits ? [denial] : [], trials };
   }
 
   private early(args: object): Judge {
@@ -101,30 +222,64 @@ export class Referee {
       spec.kind === 'pre' ? passes(spec, describeCall(name, spec, this.caller, args)) : undefined;
   }
 
-  private after(formula: Formula, args: object, subject: Entity, fieldValue?: unknown): Reasons {
-    const early = this.early(args);
-    if (truth(formula, early) !== undefined) return this.upFront(formula, args);
-    const late: Judge = (leaf) => {
+  private after(
+    attachments: Attachment[],
+    args: object,
+    subject: Subject,
+    isOfObject: boolean,
+    fieldValue?: unknown,
+  ): Denial[] {
+    const { denials, waiting, trials } = this.upFront(attachments, args, isOfObject);
+    const [early, late] = [this.early(args), this.late(args, subject, fieldValue)];
+    const [certain] = [...denials, ...waiting];
+    const open = denials.length > 0 ? [] : certain ? aheadOf(certain, attachments) : attachments;
+    let decided = [...denials, ...waiting];
+    for (const attachment of open) {
+      const { formula, isDry } = attachment;
+      if (truth(formula, early) !== undefined) continue;
+      this.findings.hasWaited ||= certain !== undefined;
+      if (truth(formula, late)) continue;
+      const message = blame(formula, early, late);
+      if (isDry) {
+        trials.push(message);
+        continue;
+      }
+      decided = [{ ...attachment, message, isOfObject }];
+      break;
+    }
+    this.hear({ trials }, decided.length === 0);
+    return decided;
+  }
+
+  private late(args: object, subject: Subject, fieldValue: unknown): Judge {
+    const { findings } = this;
+    return (leaf) => {
       const { name, spec } = leaf;
-      if (spec.kind === 'pre') return early(leaf);
+      if (spec.kind === 'pre') return this.early(args)(leaf);
       const input = spec.selection ? this.select(subject, spec.selection) : {};
       if (input.errors) {
-        this.hasFailedInput = true;
+        findings.hasFailedInput = true;
         return undefined;
       }
-      if (
-        this.guards.policy.strict &&
-        nullsIn(input.data).some((at) => !spec.nullable?.includes(at))
-      ) {
-        this.hasRefusedNull = true;
+      const nulls = nullsIn(input.data);
+      if (this.guards.policy.strict && nulls.some((at) => !spec.nullable?.includes(keysOf(at)))) {
+        findings.hasRefusedNull = true;
+        return undefined;
+      }
+      if (nulls.some((at) => this.distrusts([...(subject.path ?? []), ...at]))) {
+        findings.hasDistrustedNull = true;
         return undefined;
       }
       const [value, parent] = spec.on === 'type' ? [input.data] : [fieldValue, input.data];
       const call = describeCall(name, spec, this.caller, args, value, parent);
-      this.calls.add(call);
+      findings.calls.add(call);
       return passes(spec, call);
     };
-    return truth(formula, late) ? [] : [blame(formula, early, late)];
+  }
+
+  private distrusts(path: Path): boolean {
+    const steps = path.map((key) => (typeof key === 'number' ? '#' : 'k')).join('');
+    return Boolean(this.traits.losesNestedLists) && /##.*k.*k/.test(steps);
   }
 
   private select(entity: Entity, selection: string): ExecutionResult {
@@ -149,13 +304,35 @@ export class Referee {
   }
 }
 
-/** The paths that hold a null. A list's items have the path of the list. */
-function nullsIn(value: unknown, path: string[] = []): string[] {
-  if (value === null) return [path.join('.')];
-  if (Array.isArray(value)) return value.flatMap((item) => nullsIn(item, path));
+/** A field's `onDeny` changes the outcome of type rules, and not their order. */
+const withOutcome = (denials: Denial[], onDeny: OnDeny | undefined): Denial[] =>
+  denials.map((denial) => ({ ...denial, outcome: onDeny ?? denial.outcome }));
+
+/** What runs before a pre-exec denial: all but the run of attachments with the same outcome. */
+function aheadOf({ formula }: Attachment, attachments: Attachment[]): Attachment[] {
+  const index = attachments.findIndex((attachment) => attachment.formula === formula);
+  const { outcome, redactor } = attachments[index];
+  const ahead = attachments.slice(0, index);
+  const last = ahead.findLastIndex(
+    (each) => each.outcome !== outcome || each.redactor !== redactor,
+  );
+  return ahead.slice(0, last + 1);
+}
+
+const selectionsOf = (attachments: Attachment[]): string[] =>
+  attachments
+    .flatMap(({ formula }) => leavesIn(formula))
+    .flatMap(({ spec }) => (spec.kind === 'post' && spec.selection) || []);
+
+function nullsIn(value: unknown, path: Path = []): Path[] {
+  if (value === null) return [path];
+  if (Array.isArray(value)) return value.flatMap((item, index) => nullsIn(item, [...path, index]));
   if (typeof value !== 'object') return [];
   return Object.entries(value).flatMap(([key, item]) => nullsIn(item, [...path, key]));
 }
+
+/** In `nullable`, a list's items have the path of the list. */
+const keysOf = (path: Path) => path.filter((key) => typeof key === 'string').join('.');
 
 const rooted = new WeakMap<GraphQLObjectType, GraphQLSchema>();
 const parsed = new Map<string, DocumentNode>();

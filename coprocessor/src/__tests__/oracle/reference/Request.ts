@@ -31,12 +31,16 @@ export interface Occurrence {
   holder: Holder;
   /** The type conditions between the enclosing field and this one. */
   conditions: GraphQLCompositeType[];
+  /** Those of them that name their rules. */
+  narrowed: GraphQLCompositeType[];
 }
 
 export interface Narrowing {
   node: SelectionNode;
   /** The type that the fragment names, if it tells anything new. */
-  named: GraphQLCompositeType[];
+  named?: GraphQLCompositeType;
+  /** What the fragments round it name. */
+  narrowed: GraphQLCompositeType[];
 }
 
 /** The chosen operation, read after `@skip` and `@include`. */
@@ -44,6 +48,7 @@ export class Request {
   readonly operation: OperationDefinitionNode;
   readonly rootType: GraphQLObjectType;
   readonly root: Scope;
+  readonly isMutation: boolean;
   private readonly coerced: Record<string, unknown>;
   private readonly sent: Record<string, unknown> = Object.create(null);
 
@@ -54,6 +59,7 @@ export class Request {
     readonly variables: Record<string, unknown>,
   ) {
     this.operation = getOperationAST(document, operationName)!;
+    this.isMutation = this.operation.operation === 'mutation';
     this.rootType = schema.getRootType(this.operation.operation)!;
     this.root = { selectionSet: this.operation.selectionSet, type: this.rootType };
     const definitions = this.operation.variableDefinitions ?? [];
@@ -72,12 +78,16 @@ export class Request {
   read(scope: Scope, asWritten = false): { fields: Occurrence[]; fragments: Narrowing[] } {
     const fields: Occurrence[] = [];
     const fragments: Narrowing[] = [];
-    const visit = ({ selectionSet, type }: Scope, conditions: GraphQLCompositeType[]) => {
+    const visit = (
+      { selectionSet, type }: Scope,
+      conditions: Scope['type'][],
+      narrowed: Scope['type'][],
+    ) => {
       for (const node of selectionSet.selections) {
         if (this.isSkipped(node, asWritten)) continue;
         if (node.kind === Kind.FIELD) {
           const isExempt = node.name.value.startsWith('__');
-          if (!isExempt) fields.push({ node, holder: type as Holder, conditions });
+          if (!isExempt) fields.push({ node, holder: type as Holder, conditions, narrowed });
           continue;
         }
         const fragment = node.kind === Kind.INLINE_FRAGMENT ? node : this.fragment(node.name.value);
@@ -85,11 +95,16 @@ export class Request {
         const condition = this.schema.getType(name) as GraphQLCompositeType;
         if (isObjectType(type) && !doTypesOverlap(this.schema, type, condition)) continue;
         const inner = isObjectType(type) ? type : condition;
-        fragments.push({ node, named: inner === type ? [] : [inner] });
-        visit({ selectionSet: fragment.selectionSet, type: inner }, [...conditions, condition]);
+        const named = inner === type ? undefined : inner;
+        fragments.push({ node, named, narrowed });
+        visit(
+          { selectionSet: fragment.selectionSet, type: inner },
+          [...conditions, condition],
+          named ? [...narrowed, named] : narrowed,
+        );
       }
     };
-    visit(scope, []);
+    visit(scope, [], []);
     return { fields, fragments };
   }
 

@@ -6,14 +6,16 @@ import {
   type GraphQLOutputType,
   type GraphQLSchema,
 } from 'graphql';
-import { load, rootEntity } from '../data';
+import { load, rootEntity, type Entity } from '../data';
+import type { Attachment } from './Attachment';
+import { isDroppable, UNSELECTED_NODE } from './edges';
 import type { Referee } from './Referee';
 
 /** The non-null failures within an operation's reach, whoever is allowed to see them. */
 export interface Losses {
   /** In a field that the client selected. */
   client: boolean;
-  /** In a rule's input, nulling the object that the rule is about. */
+  /** In a rule's input or an edge's node, nulling the object that is to be decided. */
   input: boolean;
 }
 
@@ -22,14 +24,28 @@ export function findLosses(nullableSchema: GraphQLSchema, referee: Referee): Los
   const losses = { client: false, input: false };
   if (data.nonNullFailures === 0) return losses;
 
+  let mightLose = false;
+  const inspectInputs = (attachments: Attachment[], entity: Entity) => {
+    losses.input ||= referee.losesObject(attachments, entity);
+    mightLose ||= referee.mightLoseObject(attachments, entity);
+  };
   const inspect = (value: any, type: GraphQLOutputType) => {
     if (value instanceof GraphQLError) {
       losses.client ||= isNonNullType(type);
     } else if (Array.isArray(value)) {
       value.forEach((item) => inspect(item, (getNullableType(type) as any).ofType));
     } else if (value?.__typename) {
-      losses.input ||= referee.losesObject(guards.ofType(referee.typeOf(value)), value);
+      inspectInputs(guards.ofType(referee.typeOf(value)), value);
     }
+  };
+
+  const inspectNode = (edge: Entity, list: string) => {
+    const type = referee.typeOf(edge);
+    if (!isDroppable(guards.policy, list, type) || !guards.guardsNode(type)) return;
+    inspectInputs(guards.ofField(type, 'node'), edge);
+    const node: any = load(schema, data, edge, 'node', request.argumentsOf(type, UNSELECTED_NODE));
+    if (node instanceof GraphQLError) losses.input ||= isNonNullType(type.getFields().node.type);
+    else inspect(node, type.getFields().node.type);
   };
 
   const rootValue = rootEntity(request.rootType.name, data);
@@ -43,10 +59,14 @@ export function findLosses(nullableSchema: GraphQLSchema, referee: Referee): Los
     fieldResolver(parent, args, _, { fieldName }) {
       const type = referee.typeOf(parent);
       const value = load(schema, data, parent, fieldName, args);
-      losses.input ||= referee.losesObject(guards.ofField(type, fieldName), parent);
+      inspectInputs(guards.ofField(type, fieldName), parent);
       inspect(value, type.getFields()[fieldName].type);
+      const items: any[] = Array.isArray(value) ? value.flat() : [];
+      items.filter((item) => item?.__typename).forEach((item) => inspectNode(item, fieldName));
       return value;
     },
   });
+  // Beneath another failure's null, nothing tells which type the object had.
+  losses.input ||= losses.client && mightLose;
   return losses;
 }
