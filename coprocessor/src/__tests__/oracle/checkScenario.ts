@@ -110,8 +110,12 @@ function checkSurplus(
 }
 
 export function describeWorld({ sdl, policy }: World): object {
-  const { directives: _, rules, ...config } = policy;
-  return { schema: sdl.replace(PRELUDE, '').replace(RELEASED_PRELUDE, ''), rules, config };
+  const config = { ...policy, directives: undefined, rules: undefined };
+  return {
+    schema: sdl.replace(PRELUDE, '').replace(RELEASED_PRELUDE, ''),
+    rules: policy.rules,
+    config,
+  };
 }
 
 function factsOf(
