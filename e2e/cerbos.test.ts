@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { createAuthzen } from 'supergraph-authz/authzen';
 import { createTestGraph } from 'supergraph-authz/testing';
 import { ModuleKind, ScriptTarget, transpileModule } from 'typescript';
-import { HOSTS } from '../coprocessor/src/__tests__/conformance/hosts';
+import { GATEWAYS } from '../coprocessor/src/__tests__/conformance/hosts';
 import { useGraph } from '../coprocessor/src/__tests__/conformance/useGraph';
 import { supergraphOf } from '../coprocessor/src/__tests__/supergraphOf';
 import { scratch } from '../supergraph/__tests__/scratch';
@@ -63,7 +63,7 @@ describe.each(['the local gateway and a coprocessor', 'Apollo Server with @apoll
   "the docs' example in %s",
   (host) => {
     const root = { posts, deletePost: ({ id }: any) => posts[id] };
-    const graph = useGraph(HOSTS[host], SCHEMA, root, config);
+    const graph = useGraph(GATEWAYS[host], SCHEMA, root, config);
 
     it.each(['acme', 'globex'])('decides 500 posts in ten calls for %s', async (org) => {
       const { body } = await graph.raw('{ posts { title } }', { sub: 'ann', org });

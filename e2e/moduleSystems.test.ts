@@ -10,7 +10,7 @@ const examples = (name: string) =>
   [...page(name).matchAll(/```ts\n(.*?)```/gs)].map(([, code]) => code);
 
 const [CONFIG] = examples('graph-client.md');
-const [, SPREAD, RENAME] = examples('testing.md');
+const [SPREAD, RENAME] = examples('testing.md').slice(-2);
 const SUPERGRAPH = supergraphText(`type Query { post(id: ID!): Post }
   type Mutation { renamePost(id: ID!, title: String!): Post ${needs('OwnsPost')} }
   type Post { title: String author: User } type User { id: ID }`);

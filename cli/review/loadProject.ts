@@ -4,7 +4,7 @@ import {
   jwtEntries,
   KEY_SOURCES,
   usesDiscovery,
-} from '../../coprocessor/src/identity/jwtEntries';
+} from '../../coprocessor/src/jwtEntries';
 import { readSupergraph, type Supergraph } from '../../coprocessor/src/policy/readSupergraph';
 import { readSettings } from '../../coprocessor/src/server/readSettings';
 import type { Settings } from '../../coprocessor/src/pipeline/StagePipeline';

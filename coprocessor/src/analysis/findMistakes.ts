@@ -1,6 +1,6 @@
 import { getNullableType, isCompositeType, type GraphQLSchema } from 'graphql';
 import type { AuthzConfig } from '../config';
-import { jwtEntries } from '../identity/jwtEntries';
+import { jwtEntries } from '../jwtEntries';
 import type { FieldedType } from '../policy/concreteTypes';
 import { AUTHZ_SPEC, readLinks } from '../policy/links';
 import type { Guard, Policy } from '../policy/Policy';

@@ -1,7 +1,7 @@
 import { not, or, deny } from 'supergraph-authz';
 import { createAuthzen } from 'supergraph-authz/authzen';
 import { createTestGraph } from 'supergraph-authz/testing';
-import { GATEWAYS, HOSTS } from '../__tests__/conformance/hosts';
+import { GATEWAYS, SINGLE_SERVERS } from '../__tests__/conformance/hosts';
 import { alice, bob, useGraph } from '../__tests__/conformance/useGraph';
 import { supergraphOf } from '../__tests__/supergraphOf';
 import { fakeEngine, KEY } from './__tests__/fakeEngine';
@@ -55,7 +55,7 @@ function rulesFor(host: string) {
 
 const config = { strict: true, onDeny: 'filter', ruleTimeoutMs: 20_000 } as const;
 
-describe.each(Object.entries(HOSTS))('%s', (name, createHost) => {
+describe.each(Object.entries({ ...SINGLE_SERVERS, ...GATEWAYS }))('%s', (name, createHost) => {
   const rules = {};
   beforeAll(() => void Object.assign(rules, rulesFor(name)));
   const { ask, raw, fetched } = useGraph(createHost, name in GATEWAYS ? TYPES : KEY + TYPES, root, {

@@ -64,6 +64,10 @@ export class InputReader {
   ): unknown {
     const value = getField(object, key);
     if (value === undefined) return ABSENT;
+    // A router hands a subgraph `null` for a required field that failed, and takes what it makes of that.
+    for (const source of field.required) {
+      if (this.failures.explain({ prev, key: source })) return UNTRUSTED;
+    }
     // Only a null can hide a failure, and a scalar that is not a list can hold none.
     if (typeof value !== 'object' && !this.revive && !field.below) return value;
     return this.value(field, value, { prev, key });

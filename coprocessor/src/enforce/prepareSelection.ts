@@ -1,6 +1,6 @@
-import { getNamedType, isCompositeType, type GraphQLSchema } from 'graphql';
+import { getNamedType, isCompositeType } from 'graphql';
 import { concreteTypes, type FieldedType } from '../policy/concreteTypes';
-import type { RuleInput } from '../policy/Policy';
+import type { Policy, RuleInput } from '../policy/Policy';
 import type { CompiledRule } from '../rules/Expression';
 import type { SelectedKeys } from '../rules/readSelectedKeys';
 import { getOrCreate } from '../support/objects';
@@ -19,6 +19,8 @@ export interface PreparedField {
   /** As `nullable` would list it. */
   readonly path: string;
   readonly isNullable: boolean;
+  /** The fields beside it from which a subgraph computes it, directly or not. */
+  readonly required: readonly string[];
   readonly below: PreparedSelection | undefined;
 }
 
@@ -26,7 +28,7 @@ export interface PreparedField {
 const prepared = new WeakMap<readonly RuleInput[], PreparedSelection>();
 
 export function prepareSelection(
-  schema: GraphQLSchema,
+  { schema, joinFields }: Policy,
   type: FieldedType,
   rule: CompiledRule,
   ruleInputs: readonly RuleInput[],
@@ -47,7 +49,12 @@ export function prepareSelection(
       const below =
         input.children &&
         prepare(typesBelow(types, input.name), input.children, children, `${path}.`);
-      return { input, path, isNullable, below };
+      const sources = new Set([input.name]);
+      for (const name of sources) {
+        for (const each of types)
+          joinFields.required.get(`${each.name}.${name}`)?.forEach((source) => sources.add(source));
+      }
+      return { input, path, isNullable, required: [...sources].slice(1), below };
     });
     const names = new Set(types.flatMap((each) => Object.keys(each.getFields())));
     const keys = {

@@ -3,7 +3,7 @@ import { LRUCache } from 'lru-cache';
 import type { AuthzConfig, Claims } from '../config';
 import { andThen, type MaybePromise } from '../support/maybePromise';
 import type { Issuer } from './createIssuers';
-import { isJwtList, issuerNames } from './jwtEntries';
+import { isJwtList, issuerNames } from '../jwtEntries';
 import { BAD_SIGNATURE, invalidToken, peek, verifyToken } from './verifyToken';
 
 export { EXPIRED } from './verifyToken';

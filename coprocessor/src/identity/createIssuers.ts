@@ -1,5 +1,5 @@
 import type { AuthzConfig, JwtConfig } from '../config';
-import { isJwtList, issuerNames, jwtEntries } from './jwtEntries';
+import { isJwtList, issuerNames, jwtEntries } from '../jwtEntries';
 import { fixedKey } from './keys/fixedKey';
 import { printUrl } from './keys/KeySetError';
 import type { KeySource } from './keys/KeySource';

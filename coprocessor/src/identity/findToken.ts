@@ -5,7 +5,7 @@ import { badCredential } from '../rules/badCredential';
 import type { Issuer } from './createIssuers';
 import { headerValues } from './headers';
 import type { RawHeaders } from './Identity';
-import { tokenHeader } from './jwtEntries';
+import { tokenHeader } from '../jwtEntries';
 
 const BEARER = /^bearer(?:\s+|$)/i;
 

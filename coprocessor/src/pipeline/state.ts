@@ -134,7 +134,8 @@ export function encodeVerdicts(
   const encoded = plan.checks.map((check): EncodedVerdict => {
     const verdict = verdicts[check.id];
     if (!isOpen(verdict)) return verdict ?? null;
-    const isWhole = verdict.kind !== 'denial' && !check.guard?.logic.hasPreRules;
+    const isWhole =
+      verdict.kind !== 'denial' && !check.guard?.logic.hasPreRules && !check.call?.hasGuardedInputs;
     return isWhole ? 'all' : encode(verdict, check);
   });
   return { verdicts: encoded, errors: errors.length > 0 ? errors : undefined };

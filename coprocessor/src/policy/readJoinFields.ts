@@ -14,6 +14,8 @@ import { apolloDirective, parseFieldSet, readJoins } from './readJoins';
 export interface JoinFields {
   /** By field name: the types, abstract ones too, on which it may be selected so. */
   readonly types: ReadonlyMap<string, ReadonlySet<string>>;
+  /** By coordinate: the fields of the same object from which a subgraph computes it. */
+  readonly required: ReadonlyMap<string, readonly string[]>;
   /**
    * Hive Gateway goes by the first use of a response key. If that is skipped it loses its own
    * selection of the field too, and what it was to join comes back as `null` with no error.
@@ -48,15 +50,27 @@ export function readJoinFields(schema: GraphQLSchema): JoinFields {
     }
   };
 
+  const required = new Map<string, string[]>();
+  const addRequired = (coordinate: string, selections: readonly SelectionNode[]): void => {
+    for (const node of selections) {
+      if (node.kind === Kind.INLINE_FRAGMENT) addRequired(coordinate, node.selectionSet.selections);
+      else getOrCreate(required, coordinate, () => []).push(node.name.value);
+    }
+  };
+
   const { stitchingInfo } = schema.extensions;
   if (isObject(stitchingInfo)) {
     const byType = (stitchingInfo.fieldNodesByField ?? {}) as Record<
       string,
       Record<string, SelectionNode[]>
     >;
-    for (const [name, byField] of Object.entries(byType))
-      add(schema.getType(name), Object.values(byField).flat());
-    return { types, areLostIfSkipped: true };
+    for (const [name, byField] of Object.entries(byType)) {
+      for (const [field, nodes] of Object.entries(byField)) {
+        add(schema.getType(name), nodes);
+        addRequired(`${name}.${field}`, nodes);
+      }
+    }
+    return { types, required, areLostIfSkipped: true };
   }
 
   const joinType = apolloDirective(schema, 'join', 'type');
@@ -65,8 +79,11 @@ export function readJoinFields(schema: GraphQLSchema): JoinFields {
     if (new Set(joins.map(({ graph }) => graph)).size < 2) continue;
     for (const { key } of joins) add(type, parseFieldSet(key)?.selections);
   }
-  for (const { on, selectionSet } of [...readJoins(schema).dependencies.values()].flat()) {
-    for (const type of on) add(type, selectionSet.selections);
+  for (const [coordinate, dependencies] of readJoins(schema).dependencies) {
+    for (const { directive, on, selectionSet } of dependencies) {
+      for (const type of on) add(type, selectionSet.selections);
+      if (directive === '@requires') addRequired(coordinate, selectionSet.selections);
+    }
   }
-  return { types, areLostIfSkipped: false };
+  return { types, required, areLostIfSkipped: false };
 }

@@ -11,7 +11,7 @@ import {
   tokenHeader,
   usesDiscovery,
   type JwtEntry,
-} from '../identity/jwtEntries';
+} from '../jwtEntries';
 
 const MAX_GRACE_SECONDS = 86_400;
 

@@ -1,4 +1,4 @@
-import { jwtEntries } from '../../../../coprocessor/src/identity/jwtEntries';
+import { jwtEntries } from '../../../../coprocessor/src/jwtEntries';
 import type { Settings } from '../../../../coprocessor/src/pipeline/StagePipeline';
 import { isObject } from '../../../../coprocessor/src/support/objects';
 import type { KeyTree, Need, Problems, RouterChecks, Setup, Stage } from './RouterChecks';

@@ -1,11 +1,11 @@
 import { hasClaim, postExecRule } from 'supergraph-authz';
 import type { HostFactory } from './Host';
-import { admin, alice, deniedAt, rejected, rejectedAfter, useGraph } from './useGraph';
+import { admin, alice, deniedAt, fail, rejected, rejectedAfter, useGraph } from './useGraph';
 
 const SCHEMA = {
   typeDefs: `
     type User @key(fields: "email") { email: String! @authz(rules: [IsAdmin]), name: String }
-    type Post @key(fields: "id") @authz(rules: [IsShown]) { id: ID!, title: String, words: Int }
+    type Post @key(fields: "id") @authz(rules: [IsShown]) { id: ID!, title: String, words: Int, text: String @authz(rules: [IsShort]) }
     type Tag { label: String }
     type Shelf { post: Post }
     union Hit = Tag | Post | User
@@ -46,7 +46,13 @@ const SCHEMA = {
   },
 };
 
-const post = (id: string) => ({ __typename: 'Post', id, title: `Title of ${id}`, words: 300 });
+const post = (id: string) => ({
+  __typename: 'Post',
+  id,
+  title: `Title of ${id}`,
+  text: 'Full text',
+  words: id === 'uncounted' ? fail('No count') : 300,
+});
 const user = { __typename: 'User', email: 'ann@example.com', name: 'Ann' };
 const ROOT = {
   motd: 'hello',
@@ -61,6 +67,7 @@ const rules = {
   IsAdmin: hasClaim('role', 'admin'),
   // It passes on a null, as a hurried author's rule would.
   IsShown: postExecRule({ selectionSet: '{ hidden }' })((_, __, post) => !post.hidden),
+  IsShort: postExecRule({ selectionSet: '{ minutes }' })((_, __, ___, post) => post.minutes < 5),
   IsListed: postExecRule({ selectionSet: '{ id listed }' })((_, __, ___, item) => item.listed),
 };
 
@@ -178,6 +185,11 @@ export function federation(createHost: HostFactory) {
       expect(await ask('{ motd }', alice)).toEqual({ data: { motd: 'hello' } });
       graph.down = undefined;
       expect(await textOf(query)).toContain('Title of open');
+    });
+
+    it('does not trust what was computed from a required field that failed', async () => {
+      expect(await textOf('{ posts(ids: ["open"]) { text } }')).toContain('Full text');
+      expect(await textOf('{ posts(ids: ["uncounted"]) { text } }')).not.toContain('Full text');
     });
 
     it('decides beneath a list of lists', async () => {

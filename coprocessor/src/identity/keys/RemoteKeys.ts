@@ -3,7 +3,7 @@ import { UnauthenticatedError } from '../../rules/errors';
 import type { MaybePromise } from '../../support/maybePromise';
 import { messageOf } from '../../support/messageOf';
 import { Refusal } from '../../support/Refusal';
-import type { JwtEntry } from '../jwtEntries';
+import type { JwtEntry } from '../../jwtEntries';
 import { badCredential } from '../../rules/badCredential';
 import { KeySetError } from './KeySetError';
 import { keySetLoader, type LoadKeys } from './keySetLoader';

@@ -1,6 +1,6 @@
 import { createPublicKey, createSecretKey, KeyObject } from 'node:crypto';
 import { messageOf } from '../../support/messageOf';
-import type { JwtEntry } from '../jwtEntries';
+import type { JwtEntry } from '../../jwtEntries';
 import type { KeySource } from './KeySource';
 
 /** The `secret` or `publicKey` of an entry. Throws if that is no key. */

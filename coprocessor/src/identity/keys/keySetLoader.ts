@@ -1,5 +1,5 @@
 import type { JwtConfig } from '../../config';
-import { issuerNames } from '../jwtEntries';
+import { issuerNames } from '../../jwtEntries';
 import { discoverJwksUri } from './discoverJwksUri';
 import { fetchJson } from './fetchJson';
 import { readKeySet, type PublishedKey } from './readKeySet';

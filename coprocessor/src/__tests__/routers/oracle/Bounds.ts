@@ -37,9 +37,9 @@ export class Bounds {
   }
 
   /** A router may hand out what was not asked for. That is its own affair unless it is guarded. */
-  checkMarks(sent: unknown): void {
+  checkMarks(sent: unknown, { onDeny }: Mode): void {
     const { expected, alone } = this;
-    const visible = new Set(marksIn(expected.mask.lenient.result));
+    const visible = new Set(marksIn(expected[onDeny].lenient.result));
     const askedFor = new Set(marksIn(this.everything));
     const fromRouter = new Set(marksIn(alone.chunks ?? alone.body));
     for (const mark of marksIn(sent)) {
@@ -53,13 +53,12 @@ export class Bounds {
   checkOutcome({ status, body, emitted }: Outcome, { onDeny }: Mode): void {
     const { expected, alone } = this;
     if (status !== 403 && status !== alone.status) throw new Disagreement('The status differs');
-    const { reasons, fatal } = expected.upFront;
-    if ((onDeny === 'reject' ? reasons : fatal).length > 0 && emitted !== undefined) {
+    const { upFront, lenient, mayDrop } = expected[onDeny];
+    if (upFront.fatal.length > 0 && emitted !== undefined) {
       throw new Disagreement('It was not rejected up front');
     }
     const within = (data: unknown, bound: unknown) =>
-      isWithin(sortKeys(data ?? null), sortKeys(bound), onDeny === 'filter');
-    const { lenient } = expected[onDeny === 'filter' ? 'filter' : 'mask'];
+      isWithin(sortKeys(data ?? null), sortKeys(bound), mayDrop);
     if (within(alone.body.data, this.everything.data) && !within(body.data, lenient.result.data)) {
       throw new Disagreement('There is more data than the reference has');
     }

@@ -104,21 +104,25 @@ export async function checkOnRouter(
             !fails && !router.isKnownToLose?.(stageCalls) && isSame(alone.body, expected.unguarded);
           const isGap = status >= 500 && GAPS.some((gap) => gap.test(JSON.stringify(body)));
           try {
-            bounds.checkMarks(chunks ?? body);
+            bounds.checkMarks(chunks ?? body, mode);
             if (isGap) expect(body.data).toBeUndefined();
             else if (isExact) compare(expected, outcome, mode);
             else bounds.checkOutcome(outcome, mode);
           } catch (error: any) {
             const facts = {
               schema: world.sdl.replace(PRELUDE, ''),
-              ...{ rules: world.policy.rules, authSchema: world.policy.authSchema, query },
+              ...{
+                rules: world.policy.rules,
+                policy: { ...world.policy, rules: undefined, directives: undefined },
+                query,
+              },
               request: { ...mode, operationName, ...request, down },
               emitted: executed,
               'unexpected rule calls': [...calls].filter((call) => !expected.calls.has(call)),
               'from the router': stageCalls.slice(2).map(({ payload }) => payload.body),
               'with us': chunks ?? body,
               alone: alone.chunks ?? alone.body,
-              reference: expected[mode.onDeny === 'filter' ? 'filter' : 'mask'].strict.result,
+              reference: expected[mode.onDeny].strict.result,
             };
             throw report(error, facts);
           }

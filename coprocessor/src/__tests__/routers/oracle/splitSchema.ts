@@ -10,7 +10,7 @@ const parseFields = (fields: string) =>
 const [KEY, REQUIRES] = parseFields('k: T @key(fields: "k") @requires(fields: "w")')[0].directives;
 const EXTERNAL = parseFields('w: String @external');
 
-/** A generated schema as subgraphs. What several of them declare has its rules in `main` alone. */
+/** A generated schema as subgraphs. What several of them declare has its rules in one alone. */
 export function splitSchema(sdl: string): Record<string, string> {
   const definitions = parse(sdl).definitions.filter(({ kind, name }: any) =>
     kind === Kind.DIRECTIVE_DEFINITION ? false : name && !name.value.includes('__'),
@@ -21,9 +21,12 @@ export function splitSchema(sdl: string): Record<string, string> {
 }
 
 function shareOf(subgraph: string, definition: DefinitionNode): string[] {
+  // Only `two` is sure to have the root types.
+  const isRoot = /Query|Mutation/.test((definition as any).name.value);
+  const owner = isRoot ? 'two' : 'main';
   const shared = (node: any): any =>
     visit(node, {
-      Directive: ({ name }) => (name.value === 'authz' && subgraph === 'main' ? undefined : null),
+      Directive: ({ name }) => (name.value === 'authz' && subgraph === owner ? undefined : null),
     });
   if (!('interfaces' in definition)) return [print(shared(definition))];
 
@@ -35,8 +38,7 @@ function shareOf(subgraph: string, definition: DefinitionNode): string[] {
     return [...EXTERNAL, { ...field, directives: [...field.directives!, REQUIRES] }];
   });
   const type = shared({ ...definition, fields: [] });
-  const isEntity =
-    type.kind === Kind.OBJECT_TYPE_DEFINITION && !/Query|Mutation/.test(type.name.value);
+  const isEntity = type.kind === Kind.OBJECT_TYPE_DEFINITION && !isRoot;
   const directives = [...type.directives, ...(isEntity ? [KEY] : [])];
   return fields.length > 0 ? [print({ ...type, fields, directives })] : [];
 }

@@ -1,4 +1,4 @@
-import type { AuthzConfig, JwtConfig } from '../config';
+import type { AuthzConfig, JwtConfig } from './config';
 
 /** The keys of an entry that say where its keys come from. */
 export const KEY_SOURCES = ['secret', 'publicKey', 'jwksUri'] as const;
