@@ -40,6 +40,7 @@ import { EVERY_ITEM, pathOf, PathTree, toSegments, type Path, type Segment } fro
  *   at an object, where only fields of ours are null      ours        dropped
  *   at an object, where ours and the client's are null    unclear     withheld
  *   at an object, where nothing is null                   idle        left to its other landings
+ *   the same, where a selected field was left out         stray       the same; withheld if alone
  *   at or beneath a lost object with a rule still to run  unclear     withheld
  *   anywhere else                                         client's    shown
  *
@@ -63,7 +64,7 @@ const STEPS_PER_LANDING = 6;
 interface Landing {
   /** As far as the path goes in the data. */
   readonly at: Path | undefined;
-  readonly kind: 'ours' | 'lost input' | 'unclear' | 'idle' | "client's";
+  readonly kind: 'ours' | 'lost input' | 'unclear' | 'idle' | 'stray' | "client's";
   readonly addition?: Addition;
 }
 
@@ -199,11 +200,13 @@ export class Failures {
 
   private fateOf(route: Route, denials: Denials, isReport: boolean): Fate {
     const fates = new Set<Fate>();
+    let isStray = false;
     for (const { kind, at } of this.land(route)) {
       const edit = kind === 'ours' ? undefined : denials.editOver(at);
       if (edit?.kind === 'replace') fates.add('withheld');
       else if (kind === 'ours' || edit) fates.add('dropped');
       else if (kind === "client's" || (kind === 'unclear' && isReport)) fates.add('shown');
+      else if (kind === 'stray') isStray = Boolean(route);
       else if (kind !== 'idle') fates.add('withheld');
     }
     // With no path, it may be about what was not gone through, so it cannot be dropped.
@@ -211,7 +214,7 @@ export class Failures {
       const isOurs = this.land(route).some(({ kind }) => kind === 'ours');
       return isOurs || fates.has('withheld') ? 'withheld' : 'shown';
     }
-    return fates.size > 1 ? 'withheld' : ([...fates][0] ?? 'shown');
+    return fates.size > 1 ? 'withheld' : ([...fates][0] ?? (isStray ? 'withheld' : 'shown'));
   }
 
   private routeOf(error: unknown): Route {
@@ -317,7 +320,11 @@ export class Failures {
     const isNull = (key: string): boolean => getField(object, key) === null;
     const ours = [...position.added.keys()].some((key) => !fields.has(key) && isNull(key));
     if (keys.some(isNull)) return ours && this.scene.verdicts ? 'unclear' : "client's";
-    return ours ? 'ours' : 'idle';
+    if (ours || !this.scene.verdicts) return ours ? 'ours' : 'idle';
+    // Apollo Router cuts an error's path short of a field that it fetched and does not return.
+    this.scene.budget.spend(position.slots.size);
+    const isLeftOut = (key: string): boolean => getField(object, key) === undefined;
+    return [...position.slots.keys()].some(isLeftOut) ? 'stray' : 'idle';
   }
 
   /** The value of `from` at `at`, or all the data, is null, and the error goes on by `rest`. */
