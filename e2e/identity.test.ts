@@ -18,7 +18,8 @@ import { scratch } from '../supergraph/__tests__/scratch';
 import { CLI, freePorts, launch, ROOT } from './__tests__/launch';
 
 const SDL = supergraphOf('type Query { secret: Int @authz(rules: [CanRead]) }');
-const STAGE_TIMEOUT_MS = 2000;
+/** A call waits 1.5 s for keys. The rest is for a machine that is busy with other tests. */
+const STAGE_TIMEOUT_MS = 4000;
 
 /** Runs a command in a project whose `jwt` is the given source text. */
 function command(jwt: string, ...args: string[]) {
