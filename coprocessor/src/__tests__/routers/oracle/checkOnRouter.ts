@@ -99,7 +99,10 @@ export async function checkOnRouter(
             fetched: new Set<string>(),
             logged,
           };
-          const fails = down.length > 0 || subgraphs.hasFailed || hasFailure(expected);
+          // Hive Router can turn a valid selection on an interface into one that a subgraph refuses.
+          const isMisplanned = /conflict because/.test(JSON.stringify(stageCalls[2]?.payload.body));
+          const fails =
+            isMisplanned || down.length > 0 || subgraphs.hasFailed || hasFailure(expected);
           const isExact =
             !fails && !router.isKnownToLose?.(stageCalls) && isSame(alone.body, expected.unguarded);
           const isGap = status >= 500 && GAPS.some((gap) => gap.test(JSON.stringify(body)));
@@ -128,6 +131,7 @@ export async function checkOnRouter(
           }
           tally.add({
             cases: true,
+            'known gap: a subgraph refused what the router sent it': isMisplanned,
             'known gap: the router could not plan or type it': isGap,
             'bound: exact': isExact,
             'the router alone differs from graphql-js, with no failure': !fails && !isExact,
