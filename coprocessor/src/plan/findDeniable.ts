@@ -25,7 +25,7 @@ export function findDeniable(
   // A denied root field of a mutation or subscription rejects the operation instead.
   const gatesRoot = operation.definition.operation === OperationTypeNode.QUERY;
   const passed = findPassed(analysis, selections);
-  const byNode = new Map<SelectionNode, { site: Site; scopes: Check[][]; isNew: boolean }>();
+  const byNode = new Map<SelectionNode, { scopes: Check[][]; isNew: boolean }>();
   for (const selection of selections) {
     const isPassed = (site: Site, check: Check): boolean =>
       !check.call?.hasGuardedInputs &&
@@ -36,7 +36,7 @@ export function findDeniable(
       if (site.isProbe) continue;
       const mayGate = gatesRoot || selection.scope !== root.scope;
       const checks = mayGate ? site.named.filter((check) => mayNull(policy, site, check)) : [];
-      const found = getOrCreate(byNode, site.node, () => ({ site, scopes: [], isNew: false }));
+      const found = getOrCreate(byNode, site.node, () => ({ scopes: [], isNew: false }));
       found.scopes.push(checks);
       found.isNew ||= !checks.every((check) => isPassed(site, check));
     }
@@ -44,12 +44,12 @@ export function findDeniable(
 
   const shared = new Map<string, { reason: Reason; first: Check[]; seen: Set<Check> }>();
   const stoppedIf = new Map<SelectionNode, Reason>();
-  for (const [node, { site, scopes, isNew }] of byNode) {
+  for (const [node, { scopes, isNew }] of byNode) {
     if (!isNew || scopes.some((checks) => checks.length === 0)) continue;
     // Checks that make the same decision share a gate, which the first of them to deny closes.
     const key =
       scopes.length === 1
-        ? scopes[0]!.map((check) => decisionOf(site, check)).join('\n\n')
+        ? scopes[0]!.map((check) => decisionOf(check)).join('\n\n')
         : JSON.stringify(scopes.map((checks) => checks.map(({ id }) => id)));
     const { reason, first, seen } = getOrCreate(shared, key, () => ({
       reason: { kind: 'denied', scopes } as const,
@@ -125,13 +125,15 @@ function isConstant({ call }: Check, { ignoresArgs, origin }: Attachment): boole
 }
 
 /** Equal for checks that are sure to be stopped together. */
-function decisionOf(site: Site, check: Check): string {
-  const { id, guard, call } = check;
-  const nulling = nullingAt(site, check);
-  const readsArgs = call && (call.hasGuardedInputs || nulling.some((each) => !each.ignoresArgs));
+function decisionOf({ id, guard, call }: Check): string {
+  // One that rejects counts too: as an implementer's, it stops its check and the request goes on.
+  const stopping = (guard?.attachments ?? []).filter(
+    (each) => each.hasPreRules && isEnforced(each) && each.effect.action !== 'redact',
+  );
+  const readsArgs = call && (call.hasGuardedInputs || stopping.some((each) => !each.ignoresArgs));
   // A stricter post-exec rule would still need the value.
   const mayWait = guard?.logic.hasPostRules && guard.logic.expression.kind === 'first';
-  return readsArgs || mayWait ? `${id}` : `\n${nulling.map(({ key }) => key).join('\n')}`;
+  return readsArgs || mayWait ? `${id}` : `\n${stopping.map(({ key }) => key).join('\n')}`;
 }
 
 function countSpreads({ document }: Operation): Map<string, number> {

@@ -226,6 +226,22 @@ describe.each(Object.entries(hosts))('outcomes on %s', (_, host) => {
     });
   });
 
+  test("an implementer's rejecting rule does not keep its interface's field from others", async () => {
+    const Open = preExecRule()(() => true);
+    const types = `${MUTATION}
+      type Query { items: [Item] }
+      interface Item { note: String @authz(rules: [Open], onDeny: "mask") }
+      type Post implements Item { note: String }
+      type Draft implements Item @authz(rules: [Never], onDeny: "mask") {
+        note: String @authz(rules: [Never], onDeny: "reject")
+      }`;
+    const items = [{ __typename: 'Post', note: 'Hello' }];
+    const send = serve(types, { rules: { ...rules, Open } }, { items });
+    expect(await send('{ items { ... on Draft { note } note } }')).toEqual({
+      data: { items: [{ note: 'Hello' }] },
+    });
+  });
+
   test('hideDenied hides the fields that return a denied query type', async () => {
     const types = `
       type Query @authz(rules: [Never]) { motto: String }
