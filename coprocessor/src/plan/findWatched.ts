@@ -6,6 +6,7 @@ import {
   type SelectionNode,
   type SelectionSetNode,
 } from 'graphql';
+import type { Policy } from '../policy/Policy';
 import { getOrCreate } from '../support/objects';
 import type { Operation, Plan, Selection, Watch } from './Plan';
 import { isGuarded, readConditions } from './readSelections';
@@ -80,7 +81,9 @@ function findSuspects(
     operation,
     (node) =>
       node.kind === Kind.FIELD &&
-      (guardedNames.has(node.name.value) || guardedNames.has(node.alias?.value ?? '')),
+      (guardedNames.has(node.name.value) ||
+        guardedNames.has(node.alias?.value ?? '') ||
+        (Boolean(node.arguments?.length) && hasGuardedInputs(policy))),
   );
   const narrows = (node: SelectionNode, set: SelectionSetNode): boolean =>
     node.kind !== Kind.FIELD &&
@@ -98,6 +101,17 @@ function findSuspects(
     }
   }
   return suspects;
+}
+
+const guardsInputs = new WeakMap<Policy, boolean>();
+
+function hasGuardedInputs(policy: Policy): boolean {
+  const { guardedInputTypes, guards } = policy;
+  return getOrCreate(
+    guardsInputs,
+    policy,
+    () => guardedInputTypes.size > 0 || [...guards.keys()].some((key) => key.endsWith(':)')),
+  );
 }
 
 /** Tells whether `test` holds for a node or for any beneath it, and looks at each set once. */

@@ -1,7 +1,8 @@
 import { buildSchema, execute, parse } from 'graphql';
 import { or, postExecRule, preExecRule, wrapExecuteFn } from '../..';
-import { fakeRouter, inMemory, toJson } from '../fakeRouter';
+import { apolloStages, fakeRouter, inMemory, toJson } from '../fakeRouter';
 import { PRELUDE } from './generate/printTypes';
+import { sloppyExecutor } from './sloppyExecutor';
 
 const rules = {
   Always: postExecRule()(() => true),
@@ -156,6 +157,21 @@ describe('behind the three stages', () => {
       data: { motto: null },
     });
   });
+
+  test.each(['id: 1', 'where: { id: 1 }'])(
+    'a skipped field with the guarded input %s does not leave, though the router returns it',
+    async (input) => {
+      const supergraphSdl = `${PRELUDE} type Mutation { run: String }
+        type Query { note(id: ID @authz(rules: [Never]), where: Where): String }
+        input Where { id: ID @authz(rules: [Never]) }`;
+      const schema = buildSchema(supergraphSdl);
+      schema.getQueryType()!.getFields().note.resolve = () => '«hidden»';
+      const call = inMemory({ rules, supergraphSdl, authenticate: () => undefined });
+      const send = apolloStages(call, sloppyExecutor(schema, []), supergraphSdl);
+      const query = `{ note(${input}) @skip(if: true) ... @defer { __typename } }`;
+      expect((await send({ query })).body).toEqual({ data: { __typename: 'Query' } });
+    },
+  );
 
   test("an interface's rule may select on one of several implementers", async () => {
     const Visible = postExecRule({ selectionSet: '{ ... on Post { note } }' })(() => true);
