@@ -1,7 +1,8 @@
 import { buildSchema, execute, parse } from 'graphql';
 import { or, postExecRule, preExecRule, wrapExecuteFn } from '../..';
-import { fakeRouter, inMemory, toJson } from '../fakeRouter';
+import { apolloStages, fakeRouter, inMemory, toJson } from '../fakeRouter';
 import { PRELUDE } from './generate/printTypes';
+import { sloppyExecutor } from './sloppyExecutor';
 
 const rules = {
   Always: postExecRule()(() => true),
@@ -157,6 +158,21 @@ describe('behind the three stages', () => {
     });
   });
 
+  test.each(['id: 1', 'where: { id: 1 }'])(
+    'a skipped field with the guarded input %s does not leave, though the router returns it',
+    async (input) => {
+      const supergraphSdl = `${PRELUDE} type Mutation { run: String }
+        type Query { note(id: ID @authz(rules: [Never]), where: Where): String }
+        input Where { id: ID @authz(rules: [Never]) }`;
+      const schema = buildSchema(supergraphSdl);
+      schema.getQueryType()!.getFields().note.resolve = () => '«hidden»';
+      const call = inMemory({ rules, supergraphSdl, authenticate: () => undefined });
+      const send = apolloStages(call, sloppyExecutor(schema, []), supergraphSdl);
+      const query = `{ note(${input}) @skip(if: true) ... @defer { __typename } }`;
+      expect((await send({ query })).body).toEqual({ data: { __typename: 'Query' } });
+    },
+  );
+
   test("an interface's rule may select on one of several implementers", async () => {
     const Visible = postExecRule({ selectionSet: '{ ... on Post { note } }' })(() => true);
     const types = `
@@ -223,6 +239,22 @@ describe.each(Object.entries(hosts))('outcomes on %s', (_, host) => {
     expect(await serve(types, {}, { note: 'Hidden' })('{ note(id: 1) }')).toEqual({
       data: { note: null },
       errors: [denied('note')],
+    });
+  });
+
+  test("an implementer's rejecting rule does not keep its interface's field from others", async () => {
+    const Open = preExecRule()(() => true);
+    const types = `${MUTATION}
+      type Query { items: [Item] }
+      interface Item { note: String @authz(rules: [Open], onDeny: "mask") }
+      type Post implements Item { note: String }
+      type Draft implements Item @authz(rules: [Never], onDeny: "mask") {
+        note: String @authz(rules: [Never], onDeny: "reject")
+      }`;
+    const items = [{ __typename: 'Post', note: 'Hello' }];
+    const send = serve(types, { rules: { ...rules, Open } }, { items });
+    expect(await send('{ items { ... on Draft { note } note } }')).toEqual({
+      data: { items: [{ note: 'Hello' }] },
     });
   });
 
