@@ -3,6 +3,7 @@ import { getOrCreate } from '../support/objects';
 import { fieldSites } from './fieldSites';
 import { isStreaming, selectionSetOf } from './findWatched';
 import type { Gate, Plan, Rewrite } from './Plan';
+import { readConditions } from './readSelections';
 
 /** The root response keys with a check on or beneath them. No later chunk may hold one. */
 export function watchedRootKeys({ root, watch }: Pick<Plan, 'root' | 'watch'>): Set<string> {
@@ -39,6 +40,10 @@ export function planStreaming(
           ? checksRoot || keys.has((node.alias ?? node.name).value)
           : holdsWatchedKey(selectionSetOf(node, operation)!),
       );
+      // Given a deferred fragment that is skipped, Apollo Router sends its siblings a second time.
+      for (const node of keys.size > 0 ? set.selections : []) {
+        if (node.kind !== Kind.FIELD && readConditions(node)?.length !== 0) turnOff(node);
+      }
       for (const node of watched) {
         turnOff(node);
         if (node.kind === Kind.FIELD && node.selectionSet) inside.add(node.selectionSet);

@@ -32,6 +32,10 @@ describe('@defer', () => {
   it.each([
     ['around a check', '{ open ... @defer { post { owner } } }'],
     ['beneath a check', '{ post { owner ...F @defer(label: "x") } } fragment F on Post { title }'],
+    [
+      'on a skipped fragment beside a check',
+      '{ post { title } ... @skip(if: true) @defer { open } }',
+    ],
     ['on a field that merges with a checked one', '{ node { id } ... @defer { node { id } } }'],
     [
       'with its only variable',
