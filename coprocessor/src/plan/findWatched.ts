@@ -61,6 +61,13 @@ export function findWatched(analysis: Analysis, selections: readonly Selection[]
       if (nodes.has(node) || isDoubtful(node)) positions.of(set).isPruned = true;
     }
   }
+  // What lies beneath a suspect could come out through another selection with the same key.
+  const beneath = new Set([...suspects].map((node) => selectionSetOf(node, operation)));
+  for (const set of beneath) {
+    if (!set) continue;
+    positions.of(set).isPruned = true;
+    for (const node of set.selections) beneath.add(selectionSetOf(node, operation));
+  }
   for (const node of entered) positions.of(node.selectionSet!).isPruned = true;
   return { nodes, entered, hasSuspects: suspects.size > 0, hasVeiledTypes, introspects };
 }

@@ -173,6 +173,25 @@ describe('behind the three stages', () => {
     },
   );
 
+  test('a guarded field beneath a skipped one does not leave through its twin', async () => {
+    const supergraphSdl = `${PRELUDE} type Mutation { run: String }
+      type Query { post: Post }
+      type Post { id: ID, author: User }
+      type User { id: ID, email: String @authz(rules: [Never]) }`;
+    const schema = buildSchema(supergraphSdl);
+    schema.getQueryType()!.getFields().post.resolve = () => ({ author: { id: 1, email: '«e»' } });
+    const call = inMemory({ rules, supergraphSdl, authenticate: () => undefined });
+    const send = apolloStages(call, sloppyExecutor(schema, []), supergraphSdl);
+    const query = `{
+      post { author { id } }
+      post @skip(if: true) { author { email } }
+      ... @defer { __typename }
+    }`;
+    expect((await send({ query })).body).toEqual({
+      data: { post: { author: { id: '1' } }, __typename: 'Query' },
+    });
+  });
+
   test("an interface's rule may select on one of several implementers", async () => {
     const Visible = postExecRule({ selectionSet: '{ ... on Post { note } }' })(() => true);
     const types = `
