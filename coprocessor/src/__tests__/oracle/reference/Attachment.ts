@@ -34,3 +34,7 @@ export function strictest<T extends Effect>(effects: T[]): T[] {
   const least = Math.min(...effects.map(mildness));
   return effects.filter((effect) => mildness(effect) === least);
 }
+
+/** A field's `onDeny` changes the outcome of type rules, and not their order. */
+export const withOutcome = (denials: Denial[], onDeny: OnDeny | undefined): Denial[] =>
+  denials.map((denial) => ({ ...denial, outcome: onDeny ?? denial.outcome }));

@@ -18,7 +18,7 @@ import { load, type Entity } from '../data';
 import type { Path } from '../responses';
 import { describeCall, passes } from '../ruleBody';
 import type { DataSpec, OnDeny } from '../Scenario';
-import { mildness, strictest, type Attachment, type Denial } from './Attachment';
+import { mildness, strictest, withOutcome, type Attachment, type Denial } from './Attachment';
 import { isDroppable, UNSELECTED_NODE } from './edges';
 import type { Guards, Holder } from './Guards';
 import { blame, leavesIn, truth, type Judge } from './logic';
@@ -303,10 +303,6 @@ export class Referee {
     });
   }
 }
-
-/** A field's `onDeny` changes the outcome of type rules, and not their order. */
-const withOutcome = (denials: Denial[], onDeny: OnDeny | undefined): Denial[] =>
-  denials.map((denial) => ({ ...denial, outcome: onDeny ?? denial.outcome }));
 
 /** What runs before a pre-exec denial: all but the run of attachments with the same outcome. */
 function aheadOf({ formula }: Attachment, attachments: Attachment[]): Attachment[] {

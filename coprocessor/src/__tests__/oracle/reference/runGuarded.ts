@@ -14,7 +14,7 @@ import {
 import { load, rootEntity, type Entity } from '../data';
 import type { Path } from '../responses';
 import type { OnDeny } from '../Scenario';
-import type { Denial } from './Attachment';
+import { withOutcome, type Denial } from './Attachment';
 import { isDroppable } from './edges';
 import { deliver, redactValue } from './redactValue';
 import type { Referee, Subject } from './Referee';
@@ -173,7 +173,8 @@ export function runGuarded(
     const own = referee.fieldUpFront(holder, fieldNodes[0]);
     referee.hear(own, false);
     const early = [...named, own.denials].find((denials) => denials.length > 0);
-    if (early) return deny(early, type, at);
+    // An implementer's field may set another outcome than the interface's that named the rule.
+    if (early) return deny(early[0].isOfObject ? withOutcome(early, at.onDeny) : early, type, at);
 
     const value = load(referee.schema, referee.data, parent, field, args);
     const denials = referee.field(parent, field, args, deliver(value, type));
