@@ -62,11 +62,14 @@ export function findWatched(analysis: Analysis, selections: readonly Selection[]
     }
   }
   // What lies beneath a suspect could come out through another selection with the same key.
-  const beneath = new Set([...suspects].map((node) => selectionSetOf(node, operation)));
-  for (const set of beneath) {
-    if (!set) continue;
+  const beneath = new Set(suspects);
+  const opened = new Set<SelectionSetNode>();
+  for (const node of beneath) {
+    const set = selectionSetOf(node, operation);
+    if (!set || opened.has(set) || (node.kind === Kind.FIELD && isIntrospection(node))) continue;
+    opened.add(set);
     positions.of(set).isPruned = true;
-    for (const node of set.selections) beneath.add(selectionSetOf(node, operation));
+    for (const inner of set.selections) beneath.add(inner);
   }
   for (const node of entered) positions.of(node.selectionSet!).isPruned = true;
   return { nodes, entered, hasSuspects: suspects.size > 0, hasVeiledTypes, introspects };

@@ -184,7 +184,7 @@ describe('behind the three stages', () => {
     const send = apolloStages(call, sloppyExecutor(schema, []), supergraphSdl);
     const query = `{
       post { author { id } }
-      post @skip(if: true) { author { email } }
+      ... @skip(if: true) { post { author { email } } __schema { queryType { name } } }
       ... @defer { __typename }
     }`;
     expect((await send({ query })).body).toEqual({
