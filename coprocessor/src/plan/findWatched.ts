@@ -61,6 +61,16 @@ export function findWatched(analysis: Analysis, selections: readonly Selection[]
       if (nodes.has(node) || isDoubtful(node)) positions.of(set).isPruned = true;
     }
   }
+  // What lies beneath a suspect could come out through another selection with the same key.
+  const beneath = new Set(suspects);
+  const opened = new Set<SelectionSetNode>();
+  for (const node of beneath) {
+    const set = selectionSetOf(node, operation);
+    if (!set || opened.has(set) || (node.kind === Kind.FIELD && isIntrospection(node))) continue;
+    opened.add(set);
+    positions.of(set).isPruned = true;
+    for (const inner of set.selections) beneath.add(inner);
+  }
   for (const node of entered) positions.of(node.selectionSet!).isPruned = true;
   return { nodes, entered, hasSuspects: suspects.size > 0, hasVeiledTypes, introspects };
 }
