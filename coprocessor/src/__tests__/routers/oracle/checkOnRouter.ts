@@ -24,6 +24,8 @@ const GAPS = [
   // Hive Router gives an interface's name for an aliased `__typename`. It is aliased only if the
   // client uses that key for another field.
   /holds an unknown __typename/,
+  // Apollo Router fails a mutation whose every field is skipped, unless something is deferred.
+  /empty query plan/,
 ];
 
 const WARNING = 40;
