@@ -73,7 +73,8 @@ export function compare(expected: Expectation, outcome: Outcome, mode: Mode): Bo
   check(rootDenial.length === 0 || !outcome.body.data, 'The root was not denied');
   check(!runs.alwaysRejects || !outcome.body.errors?.some(isForbidden), 'A denial did not reject');
 
-  const lossDecides = losses.client && (reasons.length > 0 || runs.lenient.filtered > 0);
+  const lossDecides =
+    losses.client && (reasons.length > 0 || runs.lenient.filtered > 0 || survey.hasNodeAtRisk);
   if (losses.input || lossDecides) {
     const { data } = (mayDrop ? runs.lenient : runs.strict).result;
     check(isWithin(outcome.body.data, data, mayDrop), 'There is more data than the reference has');

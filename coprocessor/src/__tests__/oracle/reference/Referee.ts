@@ -145,9 +145,13 @@ export class Referee {
   /** Whether a node did not come back, and so a type rule that might deny it cannot be applied. */
   losesNode(edge: GraphQLObjectType, node: unknown, path: Path): boolean {
     const isLost = node instanceof GraphQLError || (node === null && this.distrusts(path));
+    return isLost && this.mayDenyNode(edge);
+  }
+
+  mayDenyNode(edge: GraphQLObjectType): boolean {
     const mayDeny = ({ formula, isDry }: Attachment) => !isDry && !truth(formula, this.early({}));
     const types = this.guards.objectsIn(edge, 'node');
-    return isLost && types.some((type) => this.guards.ofType(type).some(mayDeny));
+    return types.some((type) => this.guards.ofType(type).some(mayDeny));
   }
 
   baselineDenies(args: object): boolean {

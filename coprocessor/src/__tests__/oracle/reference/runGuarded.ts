@@ -59,6 +59,8 @@ export interface GuardedRun {
   happened: Set<Happening>;
   /** Whether a public field was reached that the baseline would have denied. */
   hasLifted: boolean;
+  /** Whether a selected node would take its edge along, were a failure inside it to null it. */
+  hasNodeAtRisk: boolean;
   /** How many items are left out. */
   filtered: number;
   /** The paths of the items that go for something inside them, which only another run can drop. */
@@ -86,6 +88,7 @@ export function runGuarded(
     rejections: [],
     happened: new Set(),
     hasLifted: false,
+    hasNodeAtRisk: false,
     filtered: 0,
     doomed: new Set(),
   };
@@ -182,6 +185,7 @@ export function runGuarded(
       referee.hear(own, true);
       run.hasLifted ||= referee.baselineDenies(args);
       if (at.edge && referee.losesNode(holder, value, at.path)) doom(at.edge, 'edge dropped');
+      run.hasNodeAtRisk ||= Boolean(at.edge && value && referee.mayDenyNode(holder));
       return guardValue(value, type, at);
     }
     const [{ redactor }] = denials;
