@@ -125,11 +125,18 @@ function checkLog(expected: Expectation, { logged, records }: Outcome, mode: Mod
 function compareDryRun({ unguarded, losses }: Expectation, { status, body }: Outcome): Bound {
   check(status === undefined || status === 200, 'A dry run changed the status');
   if (!losses.input) {
+    // Beneath a null, nothing tells on which type a key stood, and so whose error it is.
+    const isLookAlike = ({ message, path }: any) =>
+      losses.client &&
+      losses.lookAlikes.includes(message) &&
+      !unguarded.errors?.some((error) => isSame(error.path, path)) &&
+      (nullOn(unguarded.data, path) ?? path).length < path.length;
+    const errors = body.errors?.filter((error: any) => !isLookAlike(error));
     check(
-      isSame(withSortedErrors(body), withSortedErrors(unguarded)),
+      isSame(withSortedErrors({ ...body, errors }), withSortedErrors(unguarded)),
       'A dry run changed the response',
     );
-    return 'exact';
+    return errors?.length === body.errors?.length ? 'exact' : 'same data';
   }
   check(isWithin(body.data, unguarded.data, false), 'A dry run added data');
   check(!body.errors?.some(isForbidden), 'A dry run denied');

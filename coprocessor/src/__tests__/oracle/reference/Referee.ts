@@ -169,6 +169,10 @@ export class Referee {
     return selectionsOf(attachments).some((selection) => !this.select(entity, selection).data);
   }
 
+  inputErrors(attachments: Attachment[], entity: Entity): readonly GraphQLError[] {
+    return selectionsOf(attachments).flatMap((each) => this.select(entity, each).errors ?? []);
+  }
+
   /** Whether an input fails where only some implementers allow a `null`, and so might have bubbled. */
   mightLoseObject(attachments: Attachment[], entity: Entity): boolean {
     const objects = Object.values(this.schema.getTypeMap()).filter(isObjectType);

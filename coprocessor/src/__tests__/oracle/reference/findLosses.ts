@@ -3,6 +3,8 @@ import {
   getNullableType,
   GraphQLError,
   isNonNullType,
+  visit,
+  type FieldNode,
   type GraphQLOutputType,
   type GraphQLSchema,
 } from 'graphql';
@@ -17,17 +19,24 @@ export interface Losses {
   client: boolean;
   /** In a rule's input or an edge's node, nulling the object that is to be decided. */
   input: boolean;
+  /** The messages of the inputs that fail under a key which the client uses too, on some type. */
+  lookAlikes: string[];
 }
 
 export function findLosses(nullableSchema: GraphQLSchema, referee: Referee): Losses {
   const { schema, guards, request, data } = referee;
-  const losses = { client: false, input: false };
+  const losses: Losses = { client: false, input: false, lookAlikes: [] };
   if (data.nonNullFailures === 0) return losses;
 
+  const keys = new Set<string>();
+  visit(request.document, { Field: ({ alias, name }) => void keys.add((alias ?? name).value) });
   let mightLose = false;
   const inspectInputs = (attachments: Attachment[], entity: Entity) => {
     losses.input ||= referee.losesObject(attachments, entity);
     mightLose ||= referee.mightLoseObject(attachments, entity);
+    for (const { message, nodes } of referee.inputErrors(attachments, entity)) {
+      if (keys.has((nodes![0] as FieldNode).name.value)) losses.lookAlikes.push(message);
+    }
   };
   const inspect = (value: any, type: GraphQLOutputType) => {
     if (value instanceof GraphQLError) {
