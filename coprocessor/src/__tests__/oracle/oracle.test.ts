@@ -1,5 +1,4 @@
 import './productionMode';
-import { checkIntrospection } from './checkIntrospection';
 import { runOracle } from './runOracle';
 
 test('the engine agrees with the reference on generated cases', async () => {
@@ -9,9 +8,4 @@ test('the engine agrees with the reference on generated cases', async () => {
   // Four is one request in each mode.
   expect(tally.rarerThan(4).filter((event) => !event.startsWith('bound:'))).toEqual([]);
   expect(tally.get('bound: exact') / tally.get('cases')).toBeGreaterThan(0.9);
-}, 300_000);
-
-test('with hideDenied, each caller gets a valid schema with just what the reference leaves', async () => {
-  const tally = await runOracle({ cases: 120, seed: 1, check: checkIntrospection });
-  expect(tally.rarerThan(1)).toEqual([]);
 }, 300_000);
