@@ -6,7 +6,8 @@ import { startApollo } from '../startRouter';
 import { checkOnRouter, type RouterFactory } from './checkOnRouter';
 
 const cases = Number(process.env.ORACLE_CASES ?? 400);
-const seed = Number(process.env.ORACLE_SEED ?? 1);
+// Few schemas exercise `@requires`. This seed reaches it within the default count on both routers.
+const seed = Number(process.env.ORACLE_SEED ?? 2);
 
 const hive: RouterFactory = async (sdl) => {
   const host = await hiveHost(sdl, undefined);
