@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
-import { statSync } from 'node:fs';
 import { detectEncoding, readBytes } from '../files/readText';
+import { signatureOf } from '../files/signatureOf';
 import { messageOf } from '../messageOf';
 
 const POLL_MS = 500;
@@ -37,13 +37,13 @@ export function followSupergraph<T>(
     }
   };
 
-  let seen = identify(file);
+  let seen = signatureOf(file);
   let current = load();
   // Loads finish in the order in which they began, so an older file never replaces a newer one.
   let queue: Promise<unknown> = current.catch(() => undefined);
 
   const timer = setInterval(() => {
-    const identity = identify(file);
+    const identity = signatureOf(file);
     if (identity === seen) return;
     seen = identity;
     queue = queue.then(load).then((built) => {
@@ -52,13 +52,4 @@ export function followSupergraph<T>(
   }, POLL_MS).unref();
 
   return { current: () => current, close: () => clearInterval(timer) };
-}
-
-function identify(file: string): string {
-  try {
-    const { ino, size, mtimeMs, ctimeMs } = statSync(file);
-    return [ino, size, mtimeMs, ctimeMs].join();
-  } catch {
-    return 'unreadable';
-  }
 }

@@ -4,8 +4,8 @@ import { tmpdir } from 'node:os';
 import { dirname, join, resolve, sep } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { MessageChannel, receiveMessageOnPort } from 'node:worker_threads';
+import { signatureOf } from '../../../supergraph/files/signatureOf';
 import { isUsersFile } from '../isUsersFile';
-import { signatureOf } from '../signatureOf';
 
 const CODE = /\.[cm]?[jt]sx?$/;
 
