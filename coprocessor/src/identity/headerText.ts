@@ -1,4 +1,6 @@
+import { isPlain } from '../support/copyValue';
 import { markBigInts, stringifyJson } from '../support/losslessJson';
+import { isObject } from '../support/objects';
 
 /** Begins each value that is not plain text, and so no plain text may begin with it. */
 const JSON_PREFIX = 'json:';
@@ -33,12 +35,8 @@ function assertExact(value: unknown): void {
   }
   if (value === null || ['string', 'boolean', 'bigint'].includes(typeof value)) return;
   if (Array.isArray(value)) return [...(value as unknown[])].forEach(assertExact);
-  if (!isPlainObject(value)) throw new TypeError('Its value is not JSON. Return a string.');
+  if (!isObject(value) || !isPlain(value)) {
+    throw new TypeError('Its value is not JSON. Return a string.');
+  }
   for (const item of Object.values(value)) if (item !== undefined) assertExact(item);
-}
-
-function isPlainObject(value: unknown): value is object {
-  if (typeof value !== 'object' || value === null) return false;
-  const prototype: unknown = Object.getPrototypeOf(value);
-  return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
