@@ -1,7 +1,7 @@
 import type { AuthzConfig, Forwarded } from '../config';
 import { RuleFailure, RuleRunner } from '../enforce/RuleRunner';
+import { getPath } from '../support/getPath';
 import { attempt, isPromise, type MaybePromise } from '../support/maybePromise';
-import { getOwn, isObject } from '../support/objects';
 import { foldedName } from './headers';
 import { headerText } from './headerText';
 import type { Identity, RawHeaders } from './Identity';
@@ -60,7 +60,5 @@ export class Forwarder {
 function readerOf(source: Forwarded): Read {
   if (typeof source === 'function') return source;
   const path = [source].flat();
-  const step = (at: unknown, name: string): unknown =>
-    isObject(at) ? getOwn(at, name) : undefined;
-  return ({ claims }) => path.reduce(step, claims);
+  return ({ claims }) => getPath(claims, path);
 }

@@ -1,5 +1,5 @@
 import { inspect, isDeepStrictEqual } from 'node:util';
-import { getOwn, isObject } from '../support/objects';
+import { getPath } from '../support/getPath';
 import { preExecRule, type RuleClass } from './builders';
 import type { InstantiableRule, PreExecutionRule } from './Rule';
 
@@ -24,7 +24,7 @@ export function hasScope(scope: string): RuleClass<PreExecutionRule> {
   }
   return ready(`hasScope(${printArgument(scope)})`, (context) =>
     ['scope', 'scp'].some((name) => {
-      const granted = claim(context, [name]);
+      const granted = getPath(context?.user, [name]);
       const scopes = typeof granted === 'string' ? granted.split(' ') : granted;
       return Array.isArray(scopes) && scopes.includes(scope);
     }),
@@ -48,7 +48,7 @@ export function hasClaim(
     throw new TypeError(`hasClaim(${given}, undefined) would admit callers who lack the claim.`);
   }
   return ready(`hasClaim(${printArgument(name)}, ${printArgument(value)})`, (context) => {
-    const held = claim(context, path);
+    const held = getPath(context?.user, path);
     return isDeepStrictEqual(held, value) || (Array.isArray(held) && held.includes(value));
   });
 }
@@ -71,10 +71,4 @@ function printArgument(value: unknown): string {
   const isBare =
     typeof value === 'string' && /^(?!(true|false|null)$)[a-z_][\w:./-]*$/i.test(value);
   return isBare ? value : inspect(value, { breakLength: Infinity, depth: Infinity });
-}
-
-function claim(context: Context, path: readonly string[]): unknown {
-  let held = context?.user;
-  for (const key of path) held = isObject(held) ? getOwn(held, key) : undefined;
-  return held;
 }

@@ -1,12 +1,11 @@
-import { getOwn, isObject } from '../../../../coprocessor/src/support/objects';
+import { getPath } from '../../../../coprocessor/src/support/getPath';
 import { flag } from '../../../../supergraph/gateway/settings';
 
 /** A router config's values by dotted key. A `null` is as good as missing. */
 export type Lookup = (key: string) => unknown;
 
 export function lookupIn(values: unknown): Lookup {
-  const step = (at: unknown, name: string): unknown => (isObject(at) ? getOwn(at, name) : null);
-  return (key) => key.split('.').reduce(step, values) ?? undefined;
+  return (key) => getPath(values, key.split('.')) ?? undefined;
 }
 
 export function isOn(value: unknown): boolean {
