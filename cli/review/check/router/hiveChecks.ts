@@ -1,4 +1,4 @@
-import { jwtEntries } from '../../../../coprocessor/src/jwtEntries';
+import { jwtEntries, tokenHeader } from '../../../../coprocessor/src/jwtEntries';
 import type { Settings } from '../../../../coprocessor/src/pipeline/StagePipeline';
 import { isObject } from '../../../../coprocessor/src/support/objects';
 import type { KeyTree, Need, Problems, RouterChecks, Setup, Stage } from './RouterChecks';
@@ -164,9 +164,9 @@ function* dedupeProblems({ get, settings, supergraph }: Setup): Problems {
 }
 
 function tokenHeaders({ jwt }: Settings): string[] {
-  const names = jwtEntries(jwt).flatMap(({ config: { header, cookie } }) => [
-    header?.toLowerCase() ?? 'authorization',
-    ...(cookie === undefined ? [] : ['cookie']),
+  const names = jwtEntries(jwt).flatMap(({ config }) => [
+    tokenHeader(config),
+    ...(config.cookie === undefined ? [] : ['cookie']),
   ]);
   return [...new Set(names)];
 }
