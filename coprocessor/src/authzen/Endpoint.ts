@@ -1,5 +1,6 @@
 import { messageOf } from '../support/messageOf';
 import { isObject, type JsonObject } from '../support/objects';
+import { readUpTo } from '../support/readUpTo';
 import type { Evaluation } from './model';
 import type { AuthzenOptions, EngineHeaders } from './options';
 import { readDecisions } from './readDecisions';
@@ -87,16 +88,10 @@ export class Endpoint {
     const { status } = response;
     if (status >= 300 && status < 400) throw new Error(`status ${status}; no redirect is followed`);
 
-    const chunks: Uint8Array[] = [];
-    let size = 0;
-    for await (const chunk of (response.body ?? []) as AsyncIterable<Uint8Array>) {
-      size += chunk.length;
-      if (size > this.maxAnswerBytes) {
-        throw new Error(`the answer is larger than maxAnswerBytes, ${this.maxAnswerBytes}`);
-      }
-      chunks.push(chunk);
+    const text = await readUpTo(response.body ?? [], this.maxAnswerBytes);
+    if (text === undefined) {
+      throw new Error(`the answer is larger than maxAnswerBytes, ${this.maxAnswerBytes}`);
     }
-    const text = new TextDecoder().decode(Buffer.concat(chunks));
     if (status === 200) return text;
     throw new Error(`status ${status} ${text.slice(0, MAX_REASON_LENGTH)}`.trim());
   }

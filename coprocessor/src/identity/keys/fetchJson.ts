@@ -1,6 +1,7 @@
 import { get as getHttp, type Agent, type IncomingMessage } from 'node:http';
 import { get as getHttps } from 'node:https';
 import { messageOf } from '../../support/messageOf';
+import { readUpTo } from '../../support/readUpTo';
 import { KeySetError, printUrl, type KeySetFault } from './KeySetError';
 import { proxyFor } from './proxyFor';
 
@@ -91,16 +92,10 @@ class Download {
   }
 
   private async read(response: IncomingMessage): Promise<unknown> {
-    const chunks: Buffer[] = [];
-    let size = 0;
-    for await (const chunk of response as AsyncIterable<Buffer>) {
-      size += chunk.length;
-      if (size > MAX_BYTES) throw this.error('too_large', 'the answer is larger than 1 MiB');
-      chunks.push(chunk);
-    }
+    const text = await readUpTo(response, MAX_BYTES);
+    if (text === undefined) throw this.error('too_large', 'the answer is larger than 1 MiB');
     try {
-      // Unlike `toString`, this drops a byte order mark.
-      return JSON.parse(new TextDecoder().decode(Buffer.concat(chunks)));
+      return JSON.parse(text);
     } catch {
       throw this.error('invalid', 'the answer is not JSON');
     }
