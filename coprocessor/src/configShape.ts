@@ -3,6 +3,9 @@ import { suggestion } from './policy/suggestion';
 import { ON_DENY } from './rules/Effect';
 import { isObject } from './support/objects';
 
+export const text = z.string().min(1);
+export const count = z.int().positive();
+export const httpUrl = z.url({ protocol: /^https?$/ });
 export const callback = z.custom((value) => typeof value === 'function', 'Expected a function.');
 
 /** Not `z.record`, which refuses a module namespace such as `import * as rules`. */
@@ -12,7 +15,7 @@ const table = z.custom(isObject, 'Expected an object.');
 export const ENGINE_FIELDS = {
   rules: table,
   authSchema: table.optional(),
-  authSchemaKey: z.string().min(1).optional(),
+  authSchemaKey: text.optional(),
   strict: z.boolean().optional(),
   onDeny: z.enum(ON_DENY).exclude(['hide']).optional(),
   baseline: table.optional(),
@@ -30,7 +33,7 @@ export const ENGINE_FIELDS = {
   denyStatus: z.int().min(200).max(599).optional(),
   challengeAnonymous: z.boolean().optional(),
   processError: callback.optional(),
-  ruleTimeoutMs: z.int().positive().max(3_600_000).optional(),
+  ruleTimeoutMs: count.max(3_600_000).optional(),
 };
 
 /**

@@ -1,5 +1,6 @@
 /* eslint-disable @typescript-eslint/no-explicit-any -- only the user's schema knows these types */
 import { z } from 'zod';
+import { callback, count } from '../configShape';
 import type { TypedFragment } from '../rules/printFragment';
 import { isObject } from '../support/objects';
 import type { Entity } from './model';
@@ -51,8 +52,6 @@ export type PreExecParameter =
   string | { action: string; type?: string; argument?: string; id?: string };
 
 const name = z.string().min(1);
-const count = z.int().positive();
-const callback = z.custom((value) => typeof value === 'function', 'Expected a function.');
 const RESOURCE = { type: name, key: name, selectionSet: name, nullable: z.array(name) };
 
 const OPTIONS = z.strictObject({

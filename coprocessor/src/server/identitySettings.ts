@@ -1,6 +1,6 @@
 import { KeyObject } from 'node:crypto';
 import { z } from 'zod';
-import { wordUnknownKeys } from '../configShape';
+import { count, httpUrl, text, wordUnknownKeys } from '../configShape';
 import type { AuthzConfig } from '../config';
 import { KEY_KINDS } from '../identity/algorithms';
 import {
@@ -15,8 +15,6 @@ import {
 
 const MAX_GRACE_SECONDS = 86_400;
 
-const text = z.string().min(1);
-const httpUrl = z.url({ protocol: /^https?$/ });
 const oneOrMany = z.union([text, z.array(text).min(1)]);
 const bytes = z.custom<Buffer>((value) => Buffer.isBuffer(value));
 
@@ -34,7 +32,7 @@ const ENTRY = z.strictObject({
   cookie: text.optional(),
   jwksCacheSeconds: z.number().positive().optional(),
   jwksGraceSeconds: z.number().nonnegative().max(MAX_GRACE_SECONDS).optional(),
-  jwksRequestsPerMinute: z.int().positive().optional(),
+  jwksRequestsPerMinute: count.optional(),
 });
 
 const LIST = z.array(ENTRY).min(1, 'List at least one issuer, or leave jwt out.');

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { AuthzConfig, Limits } from '../config';
-import { callback, checkConfig, ENGINE_FIELDS } from '../configShape';
+import { callback, checkConfig, count, ENGINE_FIELDS, httpUrl, text } from '../configShape';
 import type { Settings } from '../pipeline/StagePipeline';
 import { DEFAULT_WORK } from '../support/Budget';
 import { FORWARD_SHAPE, forwardProblems } from './forwardSettings';
@@ -23,10 +23,6 @@ const DEFAULT_LIMITS: Limits = {
 
 /** Half of the two seconds that the recommended router.yaml allows a stage. */
 const DEFAULT_RULE_TIMEOUT_MS = 1000;
-
-const text = z.string().min(1);
-const count = z.int().positive();
-const httpUrl = z.url({ protocol: /^https?$/ });
 
 const SHAPE = z.strictObject({
   ...ENGINE_FIELDS,
