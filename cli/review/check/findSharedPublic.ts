@@ -1,4 +1,4 @@
-import { isInterfaceType, isObjectType } from 'graphql';
+import { isFielded } from '../../../coprocessor/src/policy/concreteTypes';
 import { BASELINE, type Policy } from '../../../coprocessor/src/policy/Policy';
 import { readJoins } from '../../../coprocessor/src/policy/readJoins';
 import type { Supergraph } from '../../../coprocessor/src/policy/readSupergraph';
@@ -19,7 +19,7 @@ export function findSharedPublic(
 
   return written.flatMap(({ coordinate, node }): Unplaced[] => {
     const type = schema.getType(coordinate);
-    if (!isObjectType(type) && !isInterfaceType(type)) return [];
+    if (!isFielded(type)) return [];
     const fields = Object.values(type.getFields()).map((field) => ({
       name: `${coordinate}.${field.name}`,
       subgraphs: subgraphsOf(type, field),

@@ -2,14 +2,13 @@ import {
   getNamedType,
   getNullableType,
   isInputObjectType,
-  isInterfaceType,
   isLeafType,
   isNonNullType,
-  isObjectType,
   type GraphQLArgument,
   type GraphQLInputField,
   type GraphQLNamedType,
 } from 'graphql';
+import { isFielded } from '../policy/concreteTypes';
 import { printFragment } from '../rules/printFragment';
 import type { RulePlace } from '../rules/ruleFactory';
 import { getOwn, isObject, type JsonObject } from '../support/objects';
@@ -32,7 +31,7 @@ export function objectResource(
   given: Given<PostExecParameter>,
   { type }: RulePlace,
 ): ObjectResource {
-  if (!isObjectType(type) && !isInterfaceType(type)) {
+  if (!isFielded(type)) {
     throw new Error('It asks about an object, so name it on an object type or one of its fields.');
   }
   const options = { ...optionsFor(resources, type, given.selectionSet !== undefined), ...given };
@@ -56,7 +55,7 @@ export function argumentResource(
   place: RulePlace,
 ): (args: JsonObject) => Entity {
   const target = place.field ? getNamedType(place.field.type) : place.type;
-  const known = isObjectType(target) || isInterfaceType(target) ? target : undefined;
+  const known = isFielded(target) ? target : undefined;
   if (given.type === undefined && !known) {
     throw new Error("No object type is returned here. Give the resource's type in the parameter.");
   }

@@ -1,6 +1,7 @@
 import {
   isAbstractType,
   isInterfaceType,
+  isObjectType,
   type GraphQLCompositeType,
   type GraphQLInterfaceType,
   type GraphQLObjectType,
@@ -8,6 +9,10 @@ import {
 } from 'graphql';
 
 export type FieldedType = GraphQLObjectType | GraphQLInterfaceType;
+
+export function isFielded(type: unknown): type is FieldedType {
+  return isObjectType(type) || isInterfaceType(type);
+}
 
 /**
  * Whether an object of this type has no narrower one. So it is with an interface that has no

@@ -3,7 +3,6 @@ import {
   isInputObjectType,
   isInterfaceType,
   isIntrospectionType,
-  isObjectType,
   isRequiredArgument,
   isRequiredInputField,
   isUnionType,
@@ -11,7 +10,7 @@ import {
   type GraphQLSchema,
   type GraphQLType,
 } from 'graphql';
-import type { FieldedType } from './concreteTypes';
+import { isFielded, type FieldedType } from './concreteTypes';
 
 /**
  * Gives the `denied` coordinates and all that has to go with them, so that what is left is a valid
@@ -49,7 +48,7 @@ export function findHidden(schema: GraphQLSchema, denied: Iterable<string>): Set
     }
   };
   const prune = (type: GraphQLNamedType): void => {
-    if (isObjectType(type) || isInterfaceType(type)) pruneFields(type);
+    if (isFielded(type)) pruneFields(type);
     for (const field of isInputObjectType(type) ? Object.values(type.getFields()) : []) {
       const coordinate = `${type.name}.${field.name}`;
       if (isHidden(field.type)) hidden.add(coordinate);

@@ -1,14 +1,7 @@
-import {
-  isInputObjectType,
-  isInterfaceType,
-  isIntrospectionType,
-  isObjectType,
-  type GraphQLInterfaceType,
-  type GraphQLObjectType,
-  type GraphQLSchema,
-} from 'graphql';
+import { isInputObjectType, isIntrospectionType, type GraphQLSchema } from 'graphql';
 import { isObject } from '../support/objects';
 import type { DeclarationSources, RawDeclaration } from './collectDeclarations';
+import { isFielded } from './concreteTypes';
 import type { Problem } from './PolicyError';
 import { schemaElements, type SchemaElement } from './schemaElements';
 import { suggestion } from './suggestion';
@@ -65,7 +58,7 @@ function targetOf(
 ): SchemaElement['kind'] | undefined {
   const types = typeName === '*' ? Object.values(schema.getTypeMap()) : [schema.getType(typeName)];
   const own = types.filter((type) => type && !isIntrospectionType(type));
-  const outputs = own.filter(hasOutputFields);
+  const outputs = own.filter(isFielded);
   if (field === undefined) return outputs[0] ? 'type' : own[0] && 'other';
   if (arg !== undefined) {
     const args = typeName === '*' ? undefined : outputs[0]?.getFields()[field]?.args;
@@ -75,8 +68,4 @@ function targetOf(
     field === '*' || field in type.getFields();
   if (outputs.some(hasField)) return 'field';
   return typeName !== '*' && isInputObjectType(own[0]) && hasField(own[0]) ? 'input' : undefined;
-}
-
-function hasOutputFields(type: unknown): type is GraphQLObjectType | GraphQLInterfaceType {
-  return isObjectType(type) || isInterfaceType(type);
 }

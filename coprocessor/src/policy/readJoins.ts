@@ -1,6 +1,5 @@
 import {
   isEnumType,
-  isInterfaceType,
   isObjectType,
   parse,
   type ASTNode,
@@ -10,6 +9,7 @@ import {
   type SelectionSetNode,
 } from 'graphql';
 import { getOrCreate, isObject, type JsonObject } from '../support/objects';
+import { isFielded } from './concreteTypes';
 import { argumentsOf, linkedDirectiveName, readLinks } from './links';
 import { directivesOf, type Definition } from './schemaElements';
 
@@ -45,7 +45,7 @@ export function readJoins(schema: GraphQLSchema): Joins {
 
   const dependencies = new Map<string, Dependency[]>();
   for (const type of types) {
-    if (!isObjectType(type) && !isInterfaceType(type)) continue;
+    if (!isFielded(type)) continue;
     // An @interfaceObject's field is recorded on the interface, and resolved for each implementer.
     const owners = isObjectType(type) ? [type] : schema.getPossibleTypes(type);
     for (const field of Object.values(type.getFields())) {

@@ -2,11 +2,10 @@ import {
   isInputObjectType,
   isInterfaceType,
   isIntrospectionType,
-  isObjectType,
   type GraphQLSchema,
 } from 'graphql';
 import { getOrCreate } from '../support/objects';
-import { isConcrete, type FieldedType } from './concreteTypes';
+import { isConcrete, isFielded, type FieldedType } from './concreteTypes';
 import { BASELINE, type Attachment } from './Policy';
 
 /** The member name of a type's own rules. */
@@ -72,7 +71,7 @@ export function* resolveAttachments(
         yield { coordinate, attachments: firstFilled(at(type.name, field), at(type.name, '*')) };
       }
     }
-    if (isIntrospectionType(type) || !(isObjectType(type) || isInterfaceType(type))) continue;
+    if (isIntrospectionType(type) || !isFielded(type)) continue;
 
     const types = lineage(type);
     const takesWildcard =

@@ -1,6 +1,7 @@
-import { isInterfaceType, isIntrospectionType, isObjectType, type GraphQLSchema } from 'graphql';
+import { isIntrospectionType, type GraphQLSchema } from 'graphql';
 import { compareActions, type OnDeny } from '../rules/Effect';
 import { getOrCreate } from '../support/objects';
+import { isFielded } from './concreteTypes';
 import type { Marker, Policy } from './Policy';
 
 /**
@@ -17,7 +18,7 @@ export function resolveMarkers(
   for (const marker of markers) getOrCreate(written, marker.coordinate, () => []).push(marker);
 
   for (const type of markers.length > 0 ? Object.values(schema.getTypeMap()) : []) {
-    if (isIntrospectionType(type) || !(isObjectType(type) || isInterfaceType(type))) continue;
+    if (isIntrospectionType(type) || !isFielded(type)) continue;
     for (const field of Object.keys(type.getFields())) {
       const holders = [type, ...type.getInterfaces()].filter((each) => field in each.getFields());
       const tiers = [

@@ -1,12 +1,11 @@
 import {
   isEnumType,
   isInputObjectType,
-  isInterfaceType,
   isIntrospectionType,
-  isObjectType,
   type ConstDirectiveNode,
   type GraphQLSchema,
 } from 'graphql';
+import { isFielded } from './concreteTypes';
 
 interface DirectiveHolder {
   readonly directives?: readonly ConstDirectiveNode[] | undefined;
@@ -35,7 +34,7 @@ export function* schemaElements(schema: GraphQLSchema): Generator<SchemaElement>
   }
   for (const type of Object.values(schema.getTypeMap())) {
     if (isIntrospectionType(type)) continue;
-    if (isObjectType(type) || isInterfaceType(type)) {
+    if (isFielded(type)) {
       yield { coordinate: type.name, kind: 'type', definition: type };
       for (const field of Object.values(type.getFields())) {
         const coordinate = `${type.name}.${field.name}`;
