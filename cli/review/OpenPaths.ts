@@ -1,8 +1,9 @@
-import { getNamedType, isAbstractType, isObjectType, type GraphQLObjectType } from 'graphql';
+import { getNamedType, type GraphQLObjectType } from 'graphql';
 import { byName, toFormula, withholds } from '../../coprocessor/src/analysis/Formula';
+import { possibleObjects, rootTypes } from '../../coprocessor/src/policy/objectTypes';
 import type { Policy } from '../../coprocessor/src/policy/Policy';
 import { getOrCreate } from '../../coprocessor/src/support/objects';
-import { canDeny, rootTypes } from './guards';
+import { canDeny } from './guards';
 
 interface Step {
   readonly parent: string;
@@ -32,9 +33,8 @@ export class OpenPaths {
         const type = getNamedType(field.type);
         if (entered.has(type) || this.isGuarded(`${parent}.${field.name}`)) continue;
         entered.add(type);
-        const possible = isAbstractType(type) ? policy.schema.getPossibleTypes(type) : [type];
-        for (const next of possible) {
-          if (isObjectType(next)) reach(next, { parent, field: field.name });
+        for (const next of possibleObjects(policy.schema, type)) {
+          reach(next, { parent, field: field.name });
         }
       }
     }

@@ -1,11 +1,4 @@
-import {
-  getNamedType,
-  isIntrospectionType,
-  isObjectType,
-  type GraphQLField,
-  type GraphQLObjectType,
-  type GraphQLSchema,
-} from 'graphql';
+import { getNamedType, type GraphQLField } from 'graphql';
 import { findCounterexample } from '../../coprocessor/src/analysis/findCounterexample';
 import {
   combine,
@@ -99,23 +92,6 @@ export function describeOrigin({ via, origin, on }: Source): string {
   return why[via];
 }
 
-export function objectTypes(schema: GraphQLSchema): GraphQLObjectType[] {
-  const types = Object.values(schema.getTypeMap()).filter(isObjectType);
-  return types.filter((type) => !isIntrospectionType(type));
-}
-
-export function rootTypes(schema: GraphQLSchema): GraphQLObjectType[] {
-  const roots = [schema.getQueryType(), schema.getMutationType(), schema.getSubscriptionType()];
-  return roots.filter(isObjectType);
-}
-
 export function returnedName(field: Field): string {
   return getNamedType(field.type).name;
-}
-
-/** Whether it is the coordinate of a field of an object type. */
-export function hasField(schema: GraphQLSchema, coordinate: string): boolean {
-  const [typeName = '', field = ''] = coordinate.split('.');
-  const type = schema.getType(typeName);
-  return isObjectType(type) && field in type.getFields();
 }

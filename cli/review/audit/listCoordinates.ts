@@ -12,18 +12,11 @@ import {
   printFormula,
   toFormula,
 } from '../../../coprocessor/src/analysis/Formula';
+import { objectTypes } from '../../../coprocessor/src/policy/objectTypes';
 import type { Policy } from '../../../coprocessor/src/policy/Policy';
 import type { OnDeny } from '../../../coprocessor/src/rules/Effect';
 import { withoutBlankets } from '../blanket';
-import {
-  asWritten,
-  beforeExecution,
-  canDeny,
-  objectTypes,
-  sourcesAt,
-  type Field,
-  type Source,
-} from '../guards';
+import { asWritten, beforeExecution, canDeny, sourcesAt, type Field, type Source } from '../guards';
 import { OpenPaths } from '../OpenPaths';
 
 const STATUSES = ['open', 'public', 'indirect', 'guarded'] as const;

@@ -1,15 +1,19 @@
 import {
   getNamedType,
   getNullableType,
-  isAbstractType,
   isListType,
   isNonNullType,
   type GraphQLObjectType,
   type GraphQLSchema,
   type GraphQLType,
 } from 'graphql';
+import {
+  objectTypes,
+  possibleObjects,
+  rootTypes,
+} from '../../../coprocessor/src/policy/objectTypes';
 import { getOrCreate } from '../../../coprocessor/src/support/objects';
-import { objectTypes, rootTypes, type Field } from '../guards';
+import type { Field } from '../guards';
 
 /** Something that a `null` can take along on its way up. */
 export type Loss =
@@ -42,9 +46,7 @@ export class NullPaths {
 
   /** The object types that a field can return. */
   typesOf(field: Field): readonly GraphQLObjectType[] {
-    const type = getNamedType(field.type);
-    if (isAbstractType(type)) return this.schema.getPossibleTypes(type);
-    return 'getFields' in type ? [type] : [];
+    return possibleObjects(this.schema, getNamedType(field.type));
   }
 
   /** What goes with the field as a whole. With `drops`, the first list on the way loses one item. */

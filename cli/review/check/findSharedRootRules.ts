@@ -1,7 +1,7 @@
+import { rootTypes } from '../../../coprocessor/src/policy/objectTypes';
 import type { Policy } from '../../../coprocessor/src/policy/Policy';
 import { readJoins } from '../../../coprocessor/src/policy/readJoins';
 import type { Supergraph } from '../../../coprocessor/src/policy/readSupergraph';
-import { rootTypes } from '../guards';
 import type { Unplaced } from './Finding';
 import type { Locator } from './Locator';
 

@@ -8,10 +8,11 @@ import {
 } from 'graphql';
 import { byName, toFormula } from '../../../coprocessor/src/analysis/Formula';
 import { isBlanket } from '../../../coprocessor/src/analysis/isBlanket';
+import { objectTypes, rootTypes } from '../../../coprocessor/src/policy/objectTypes';
 import type { Attachment, Policy } from '../../../coprocessor/src/policy/Policy';
 import { nulls, type Action } from '../../../coprocessor/src/rules/Effect';
 import { leavesOf } from '../../../coprocessor/src/rules/Expression';
-import { beforeExecution, canDeny, objectTypes, rootTypes, type Field } from '../guards';
+import { beforeExecution, canDeny, type Field } from '../guards';
 import { OpenPaths } from '../OpenPaths';
 import { someOf } from '../wording';
 import type { Unplaced } from './Finding';

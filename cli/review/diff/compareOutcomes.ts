@@ -1,7 +1,7 @@
 import { withholds } from '../../../coprocessor/src/analysis/Formula';
+import { hasField } from '../../../coprocessor/src/policy/objectTypes';
 import type { Policy } from '../../../coprocessor/src/policy/Policy';
 import type { Action, OnDeny } from '../../../coprocessor/src/rules/Effect';
-import { hasField } from '../guards';
 
 /** The same callers are denied, and are told so in another way. No outcome shows a denied value. */
 export interface OutcomeChange {

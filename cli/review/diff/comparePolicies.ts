@@ -9,16 +9,10 @@ import {
   type Formula,
   type Naming,
 } from '../../../coprocessor/src/analysis/Formula';
+import { objectTypes, rootTypes } from '../../../coprocessor/src/policy/objectTypes';
 import { BASELINE, type Attachment, type Policy } from '../../../coprocessor/src/policy/Policy';
 import { getOrCreate } from '../../../coprocessor/src/support/objects';
-import {
-  beforeExecution,
-  formulaAt,
-  objectTypes,
-  returnedName,
-  rootTypes,
-  type Field,
-} from '../guards';
+import { beforeExecution, formulaAt, returnedName, type Field } from '../guards';
 import { OpenPaths } from '../OpenPaths';
 import { listRedactions, type Redaction } from './listRedactions';
 

@@ -1,6 +1,6 @@
+import { hasField } from '../../../coprocessor/src/policy/objectTypes';
 import type { Policy } from '../../../coprocessor/src/policy/Policy';
 import { listCoordinates, type Group } from '../audit/listCoordinates';
-import { hasField } from '../guards';
 import type { Diff } from './renderDiff';
 
 /** The fields that nobody has chosen a rule for, and that were not like that before. */

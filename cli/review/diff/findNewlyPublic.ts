@@ -1,5 +1,5 @@
+import { hasField } from '../../../coprocessor/src/policy/objectTypes';
 import type { Policy } from '../../../coprocessor/src/policy/Policy';
-import { hasField } from '../guards';
 import type { Change } from './comparePolicies';
 
 /**

@@ -1,7 +1,5 @@
 import {
   getNamedType,
-  isAbstractType,
-  isObjectType,
   Kind,
   type ASTNode,
   type GraphQLNamedType,
@@ -9,6 +7,7 @@ import {
   type GraphQLSchema,
   type SelectionSetNode,
 } from 'graphql';
+import { hasField, possibleObjects } from '../policy/objectTypes';
 import { getOrCreate } from '../support/objects';
 import { findCounterexample } from './findCounterexample';
 import {
@@ -67,7 +66,7 @@ export function findUncheckedReads(supergraph: Supergraph, policy: Policy): Unch
   const finder = new ReadFinder(supergraph.schema, policy, dependencies);
   const found: UncheckedRead[] = [];
   for (const [coordinate, list] of dependencies) {
-    if (!finder.isSelectable(coordinate)) continue;
+    if (!hasField(policy.schema, coordinate)) continue;
     const attachments = finder.attachmentsAt(coordinate);
     if (attachments.some(isDecision)) continue;
     const type = coordinate.split('.')[0]!;
@@ -106,12 +105,6 @@ class ReadFinder {
     private readonly policy: Policy,
     private readonly dependencies: ReadonlyMap<string, readonly Dependency[]>,
   ) {}
-
-  isSelectable(coordinate: string): boolean {
-    const [typeName = '', field] = coordinate.split('.');
-    const type = this.policy.schema.getType(typeName);
-    return isObjectType(type) && (field === undefined || field in type.getFields());
-  }
 
   /** An `@inaccessible` coordinate has no guard, but the rules written on it still count here. */
   attachmentsAt(coordinate: string): readonly Attachment[] {
@@ -165,7 +158,7 @@ class ReadFinder {
           note(coordinate, isOwn);
           returned.add(getNamedType(field.type));
           // A hidden field gets no finding of its own, so what it reads counts for its reader.
-          if (this.isSelectable(coordinate)) continue;
+          if (hasField(this.policy.schema, coordinate)) continue;
           this.dependencies.get(coordinate)?.forEach((next) => queue.add(next));
         }
         const children = this.objectsOf([...returned]);
@@ -176,9 +169,6 @@ class ReadFinder {
   }
 
   private objectsOf(types: ReadonlyArray<GraphQLNamedType | undefined>): GraphQLObjectType[] {
-    const objects = types.flatMap<GraphQLNamedType | undefined>((type) =>
-      isAbstractType(type) ? this.schema.getPossibleTypes(type) : [type],
-    );
-    return [...new Set(objects.filter(isObjectType))];
+    return [...new Set(types.flatMap((type) => possibleObjects(this.schema, type)))];
   }
 }

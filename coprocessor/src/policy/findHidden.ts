@@ -11,6 +11,7 @@ import {
   type GraphQLType,
 } from 'graphql';
 import { isFielded, type FieldedType } from './concreteTypes';
+import { rootTypes } from './objectTypes';
 
 /**
  * Gives the `denied` coordinates and all that has to go with them, so that what is left is a valid
@@ -66,9 +67,7 @@ export function findHidden(schema: GraphQLSchema, denied: Iterable<string>): Set
   }
 
   // A type that only hidden fields led to would still tell of them.
-  const roots = [query, schema.getMutationType(), schema.getSubscriptionType()].flatMap(
-    (type) => type ?? [],
-  );
+  const roots = rootTypes(schema);
   const reachable = reach(schema, roots, new Set());
   const strays = Object.values(schema.getTypeMap()).filter((type) => !reachable.has(type));
   const ofDirectives = schema

@@ -1,6 +1,5 @@
 import {
   isEnumType,
-  isObjectType,
   parse,
   type ASTNode,
   type GraphQLNamedType,
@@ -11,6 +10,7 @@ import {
 import { getOrCreate, isObject, type JsonObject } from '../support/objects';
 import { isFielded } from './concreteTypes';
 import { argumentsOf, linkedDirectiveName, readLinks } from './links';
+import { possibleObjects } from './objectTypes';
 import { directivesOf, type Definition } from './schemaElements';
 
 /** What the router fetches so that a subgraph can resolve a field. */
@@ -47,7 +47,7 @@ export function readJoins(schema: GraphQLSchema): Joins {
   for (const type of types) {
     if (!isFielded(type)) continue;
     // An @interfaceObject's field is recorded on the interface, and resolved for each implementer.
-    const owners = isObjectType(type) ? [type] : schema.getPossibleTypes(type);
+    const owners = possibleObjects(schema, type);
     for (const field of Object.values(type.getFields())) {
       for (const { graph, requires, contextArguments } of joinField(field)) {
         const origin = { subgraph: names.get(graph), node: field.astNode ?? undefined };

@@ -6,6 +6,7 @@ import {
 } from 'graphql';
 import { getOrCreate } from '../support/objects';
 import { isConcrete, isFielded, type FieldedType } from './concreteTypes';
+import { rootTypes } from './objectTypes';
 import { BASELINE, type Attachment } from './Policy';
 
 /** The member name of a type's own rules. */
@@ -62,7 +63,7 @@ export function* resolveAttachments(
     if (baseline === NONE || publicFields.has(`${types[0]!.name}.${field}`)) return held;
     return baseline.concat(held);
   };
-  const roots = [schema.getQueryType(), schema.getMutationType(), schema.getSubscriptionType()];
+  const roots = rootTypes(schema);
 
   for (const type of Object.values(apiSchema.getTypeMap())) {
     if (isInputObjectType(type)) {
@@ -75,7 +76,7 @@ export function* resolveAttachments(
 
     const types = lineage(type);
     const takesWildcard =
-      isConcrete(apiSchema, type) && !roots.some((root) => root?.name === type.name);
+      isConcrete(apiSchema, type) && !roots.some((root) => root.name === type.name);
     yield {
       coordinate: type.name,
       owner: type,
