@@ -2,7 +2,7 @@ import { isFielded } from '../../../coprocessor/src/policy/concreteTypes';
 import { BASELINE, type Policy } from '../../../coprocessor/src/policy/Policy';
 import { readJoins } from '../../../coprocessor/src/policy/readJoins';
 import type { Supergraph } from '../../../coprocessor/src/policy/readSupergraph';
-import { someOf } from '../wording';
+import { someOf } from '../../../coprocessor/src/support/someOf';
 import type { Unplaced } from './Finding';
 import type { Locator } from './Locator';
 

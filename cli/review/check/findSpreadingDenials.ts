@@ -12,9 +12,9 @@ import { objectTypes, rootTypes } from '../../../coprocessor/src/policy/objectTy
 import type { Attachment, Policy } from '../../../coprocessor/src/policy/Policy';
 import { nulls, type Action } from '../../../coprocessor/src/rules/Effect';
 import { leavesOf } from '../../../coprocessor/src/rules/Expression';
+import { someOf } from '../../../coprocessor/src/support/someOf';
 import { beforeExecution, canDeny, type Field } from '../guards';
 import { OpenPaths } from '../OpenPaths';
-import { someOf } from '../wording';
 import type { Unplaced } from './Finding';
 import { NullPaths, type Loss } from './NullPaths';
 

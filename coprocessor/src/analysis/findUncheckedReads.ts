@@ -9,6 +9,7 @@ import {
 } from 'graphql';
 import { hasField, possibleObjects } from '../policy/objectTypes';
 import { getOrCreate } from '../support/objects';
+import { someOf } from '../support/someOf';
 import { findCounterexample } from './findCounterexample';
 import {
   byName,
@@ -44,7 +45,6 @@ interface Read {
 
 /** Start-up must not wait for a hard comparison. One that is cut short counts as a finding. */
 const MAX_STEPS = 10_000;
-const MAX_NAMED = 5;
 
 /** A post-exec rule's verdict on one object says nothing about another object. */
 const onAnotherObject: Naming = (rule) =>
@@ -82,12 +82,9 @@ export function findUncheckedReads(supergraph: Supergraph, policy: Policy): Unch
         .filter(({ formula }) => findCounterexample(held, formula, MAX_STEPS));
       if (reads.length === 0) continue;
       const { directive, subgraph, node } = dependency;
-      const named = reads
-        .slice(0, MAX_NAMED)
-        .map((read) => `${read.coordinate} (${printFormula(read.formula)})`);
-      if (reads.length > MAX_NAMED) named.push(`${reads.length - MAX_NAMED} more`);
+      const named = reads.map((read) => `${read.coordinate} (${printFormula(read.formula)})`);
       const message =
-        `It reads ${named.join(', ')} through ${directive}, where no rule is checked. ` +
+        `It reads ${someOf(named)} through ${directive}, where no rule is checked. ` +
         `Put the same rules on ${coordinate}, or a rule of its own if it is safe to show more widely.` +
         (isPartial ? ' A rule with dryRun or redact does not count.' : '');
       const coordinates = reads.map((read) => read.coordinate);
