@@ -1,14 +1,13 @@
 import {
   isAbstractType,
   Kind,
-  print,
-  type ASTNode,
   type FieldNode,
   type GraphQLSchema,
   type SelectionNode,
   type SelectionSetNode,
 } from 'graphql';
 import { getOrCreate } from '../support/objects';
+import { printOneLine } from '../support/printOneLine';
 import type { FieldedType } from './concreteTypes';
 import type { RuleInput } from './Policy';
 
@@ -69,13 +68,9 @@ function toInputs(occurrences: readonly Occurrence[]): RuleInput[] {
       key === first.name.value &&
       !first.arguments?.length &&
       (children?.every((child) => child.plain) ?? true);
-    const args = first.arguments?.map(oneLine).join(', ');
+    const args = first.arguments?.map(printOneLine).join(', ');
     const head = args ? `${first.name.value}(${args})` : first.name.value;
-    const text = selectionSet ? `${head} ${oneLine(selectionSet)}` : head;
+    const text = selectionSet ? `${head} ${printOneLine(selectionSet)}` : head;
     return { key, name: first.name.value, head, text, plain, optional, children };
   });
-}
-
-function oneLine(node: ASTNode): string {
-  return print(node).replace(/\n\s*/g, ' ');
 }

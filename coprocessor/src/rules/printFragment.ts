@@ -1,13 +1,13 @@
 /* eslint-disable @typescript-eslint/no-explicit-any -- a fragment has no variables to type */
 import {
   Kind,
-  print,
   visit,
   type DefinitionNode,
   type FragmentDefinitionNode,
   type InlineFragmentNode,
   type SelectionSetNode,
 } from 'graphql';
+import { printOneLine } from '../support/printOneLine';
 
 /** A `TypedDocumentNode`, as GraphQL Code Generator and gql.tada make them, that holds a fragment. */
 export interface TypedFragment<Data> {
@@ -44,5 +44,5 @@ export function printFragment(document: TypedFragment<unknown>): string {
         'those that it spreads.',
     );
   }
-  return print(selectionSet).replace(/\n\s*/g, ' ');
+  return printOneLine(selectionSet);
 }
