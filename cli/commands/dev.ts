@@ -1,11 +1,12 @@
 import { Command } from 'commander';
 import { parsePort } from '../../supergraph/parsePort';
 import type { DevOptions } from '../dev/DevOptions';
+import { CONFIG_OPTION } from '../review/reportCommand';
 
 export function devCommand(): Command {
   return new Command('dev')
     .description('compose, serve and reload on each edit, with a page to try callers on')
-    .option('-c, --config <file>', 'TypeScript or JavaScript config (default: authz.config.*)')
+    .option(...CONFIG_OPTION)
     .option('--subgraphs <file>', 'Rover-style list of subgraphs (default: supergraph.yaml)')
     .option('--router <file>', 'Apollo Router configuration (default: router.yaml, if present)')
     .option('--no-router', 'use built-in router settings')

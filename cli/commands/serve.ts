@@ -3,6 +3,7 @@ import { Command, InvalidArgumentError, Option } from 'commander';
 import type { ListenOptions } from '../../coprocessor/src/server/serve';
 import type { Service } from '../../coprocessor/src/server/Service';
 import { parsePort } from '../../supergraph/parsePort';
+import { CONFIG_OPTION } from '../review/reportCommand';
 
 interface ServeOptions extends ListenOptions {
   readonly config?: string;
@@ -12,7 +13,7 @@ interface ServeOptions extends ListenOptions {
 export function serveCommand(): Command {
   return new Command('serve')
     .description('run the coprocessor')
-    .option('-c, --config <file>', 'TypeScript or JavaScript config (default: authz.config.*)')
+    .option(...CONFIG_OPTION)
     .option('-p, --port <number>', 'port; 0 picks a free one', parsePort, 4010)
     .option('--host <address>', 'address to listen on', '127.0.0.1')
     .addOption(new Option('--socket <path>', 'listen on a Unix socket').conflicts(['port', 'host']))
