@@ -1,9 +1,8 @@
 import { messageOf } from '../../coprocessor/src/support/messageOf';
 import type { Subgraph } from '../../supergraph/compose';
 import { checkPolicy } from './check/checkPolicy';
-import { loadValidProject, parseSupergraph } from './loadProject';
+import { COMPOSED, loadValidProject, parseSupergraph } from './loadProject';
 
-const NAME = '(composed supergraph)';
 const WAY_OUT = 'To compose without the authz config, add --no-check.';
 
 /** Throws if `check` would find an error in the policy of a supergraph that is not yet written. */
@@ -12,12 +11,12 @@ export async function checkComposed(
   sdl: string,
   subgraphs: readonly Subgraph[],
 ): Promise<void> {
-  const project = await loadValidProject({ config: configFile, supergraph: NAME }).catch(
+  const project = await loadValidProject({ config: configFile, supergraph: COMPOSED }).catch(
     (cause: unknown) => {
       throw new Error(`${messageOf(cause)}\n${WAY_OUT}`, { cause });
     },
   );
-  const supergraph = parseSupergraph(sdl, NAME);
+  const supergraph = parseSupergraph(sdl, COMPOSED);
   const errors = checkPolicy(project.config, project.configFile, supergraph, subgraphs)
     .filter(({ severity }) => severity === 'error')
     .map(({ file, line, coordinate, message }) => `  ${file}:${line}: ${coordinate}: ${message}`);

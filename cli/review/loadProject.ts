@@ -13,6 +13,9 @@ import { readTextFile } from '../../coprocessor/src/support/readTextFile';
 import { findConfig, loadConfig } from '../loadConfig';
 import { shortPath } from './wording';
 
+/** What messages call a supergraph that is in no file. */
+export const COMPOSED = '(composed supergraph)';
+
 export interface ProjectOptions {
   readonly config?: string | undefined;
   readonly supergraph?: string | undefined;

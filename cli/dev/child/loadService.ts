@@ -9,7 +9,7 @@ import { checkRouter } from '../../review/check/checkRouter';
 import type { Finding } from '../../review/check/Finding';
 import { Locator } from '../../review/check/Locator';
 import { configProblems } from '../../review/check/runCheck';
-import { parseSupergraph } from '../../review/loadProject';
+import { COMPOSED, parseSupergraph } from '../../review/loadProject';
 import { logTo, type LogRecord } from '../formatLog';
 import type { Loaded, LoadRequest } from '../messages';
 import { closeUnsetIssuers } from './closeUnsetIssuers';
@@ -34,7 +34,7 @@ export async function loadService(
   };
   const settings: Settings = placingErrors(configFile, () => readSettings(config));
 
-  const supergraph = parseSupergraph(sdl, '(composed supergraph)');
+  const supergraph = parseSupergraph(sdl, COMPOSED);
   const findings = [
     ...checkPolicy(config, configFile, supergraph, subgraphs),
     ...(router ? checkRouter(router.text, router.file, settings, supergraph) : []),

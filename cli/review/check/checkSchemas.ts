@@ -3,7 +3,13 @@ import { connectorsAdvice } from '../../../coprocessor/src/analysis/connectorsAd
 import { messageOf } from '../../../coprocessor/src/support/messageOf';
 import { composeUnchecked, type Subgraph } from '../../../supergraph/compose';
 import { loadReachableSubgraphs } from '../../../supergraph/compose/loadSubgraphs';
-import { loadSupergraph, parseSupergraph, type Project, type SupergraphFile } from '../loadProject';
+import {
+  COMPOSED,
+  loadSupergraph,
+  parseSupergraph,
+  type Project,
+  type SupergraphFile,
+} from '../loadProject';
 import { shortPath } from '../wording';
 import { checkPolicy } from './checkPolicy';
 import type { Finding, FindingKind, Progress } from './Finding';
@@ -98,7 +104,7 @@ function checkPart(project: Project, subgraphs: Subgraph[], progress: Progress):
 }
 
 function compose(subgraphs: Subgraph[]): SupergraphFile {
-  return parseSupergraph(composeUnchecked(subgraphs), '(composed supergraph)');
+  return parseSupergraph(composeUnchecked(subgraphs), COMPOSED);
 }
 
 function unreadableSupergraph(project: Project, error: unknown): Finding {
