@@ -1,4 +1,4 @@
 export { composeSupergraph, composeUnchecked } from './composeSupergraph';
-export { findLostRules, formatLostRule, type LostRule } from './findLostRules';
+export { findLostRules } from './findLostRules';
 export { loadSubgraphs } from './loadSubgraphs';
 export type { Subgraph } from './Subgraph';
