@@ -207,7 +207,8 @@ export class ResponseWalk {
 
     let value: unknown = own;
     let parent: unknown = own;
-    if (!field) parent = place.parent && this.view(place.parent, rule, run);
+    if (!field)
+      parent = place.parent && !rule.ignoresParent ? this.view(place.parent, rule, run) : undefined;
     else if (run.selectsValue) value = (own as JsonObject)[field.name];
     else value = run.client.of(getField(place.object, field.key) ?? null, field.selections);
 

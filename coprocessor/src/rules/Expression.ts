@@ -26,6 +26,8 @@ export interface CompiledRule {
   readonly arity: number;
   /** Whether it is known to decide alike whatever the field's arguments are. */
   readonly ignoresArgs: boolean;
+  /** Whether it is known not to take `parent`, which then need not be built. */
+  readonly ignoresParent: boolean;
   readonly ruleClass: InstantiableRule;
   /** Set for the function form, which has no state. A class is instantiated for each request. */
   readonly shared: RuleInstance | undefined;

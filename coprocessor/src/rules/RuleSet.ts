@@ -187,12 +187,14 @@ export class RuleSet {
     }
     const form = functionFormOf(ruleClass);
     const shared = form?.ruleClass === ruleClass ? instance : undefined;
+    const reach = form && shared ? form.reach : Infinity;
     return {
       ...{ id: this.compiled.size, name, label, phase, ruleClass, shared, selectionSet },
       nullable: nullable ?? [],
       selectedKeys: readSelectedKeys(name, selectionSet, nullable),
       arity: form && shared ? form.arity : instance.execute.length,
-      ignoresArgs: Boolean(shared && form?.ignoresArgs),
+      ignoresArgs: reach < 2,
+      ignoresParent: reach < 4,
       allowsVoid: allowsVoid(ruleClass, this.settings),
       settings: this.settings,
     };

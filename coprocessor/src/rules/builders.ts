@@ -22,7 +22,8 @@ interface FunctionForm {
   readonly ruleClass: unknown;
   readonly allowVoidRules: boolean | undefined;
   readonly arity: number;
-  readonly ignoresArgs: boolean;
+  /** How many of its arguments it can get at. */
+  readonly reach: number;
 }
 
 export interface IPreExecRuleOptions {
@@ -148,7 +149,7 @@ function formOf(
     ruleClass,
     allowVoidRules,
     arity: decide.length,
-    ignoresArgs: isPlain && decide.length < 2,
+    reach: isPlain ? decide.length : Infinity,
   };
 }
 
