@@ -92,3 +92,22 @@ test.each(['[[5,1],[0,1]]', '[[0,-1]]', '[["0",1]]', '[[0,1,7]]', '[oops]]'])(
   (splices) =>
     expect(undoRewrite(`{ tree { id } }\n# supergraph-authz ${splices}`)).toBeUndefined(),
 );
+
+test.each([
+  '{ tree { ...A } } fragment A on Tree { ...A }',
+  '{ tree { ...A } } fragment A on Tree { a { ...B } } fragment B on Tree { b { ...A } }',
+  'query($x: Int) { tree { ...A } } fragment A on Tree { secret(x: $x) ... { ...A } }',
+  'subscription { ...A } fragment A on Subscription { ...B } fragment B on Subscription { on ...A }',
+  `${Array.from({ length: 30 }, (_, n) => `query Q${n} { tree { ...A } }`).join(' ')}
+   fragment A on Tree { a { ...A } }`,
+])('a cycle of fragments is refused before it is planned: %#', (text) => {
+  const supergraph = readSupergraph(
+    supergraphOf(`type Tree { a: Tree, b: Tree, secret(x: Int): Int @authz(rules: [deny]) }
+      type Query { tree: Tree } type Subscription { on: Int }`),
+  );
+  const cyclic = compilePolicy(supergraph, { rules: { deny } });
+  const name = text.includes('Q0') ? 'Q0' : undefined;
+  expect(() => planner().plan(cyclic, 'id', text, name)).toThrow(
+    'Cannot spread fragment "A" within',
+  );
+});

@@ -3,7 +3,6 @@ import {
   Kind,
   KnownTypeNamesRule,
   LoneAnonymousOperationRule,
-  NoFragmentCyclesRule,
   NoUnusedFragmentsRule,
   NoUnusedVariablesRule,
   OverlappingFieldsCanBeMergedRule,
@@ -29,7 +28,8 @@ import type { Operation, Plan } from './Plan';
 
 /**
  * The introspection rule takes exponential time on nested fragments, and guards nothing of ours.
- * The rule for merging fields takes quadratic time; see `assertMergeable`.
+ * The rule for merging fields takes quadratic time; see `assertMergeable`. Those that are left
+ * all end on a cycle of fragments.
  */
 const BOUNDED_RULES = specifiedRules
   .filter(({ name }) => name !== 'MaxIntrospectionDepthRule')
@@ -86,9 +86,6 @@ export function chooseOperation(
   };
   const whole = operations.length <= MAX_OPERATIONS_WITH_FRAGMENTS || allFragments.length === 0;
   if (!whole) assertValid(schema, document, NAMING_RULES);
-  // Cycles come first: other rules may not end on them.
-  if (allFragments.length > 0)
-    assertValid(schema, whole ? document : chosen, [NoFragmentCyclesRule]);
   assertValid(schema, whole ? document : chosen, RULES[executor]);
   return { document: chosen, definition, fragments };
 }
