@@ -35,22 +35,31 @@ export function serveStage(
   request: IncomingMessage,
   response: ServerResponse,
 ): void {
-  const { env, metrics } = service;
+  const { env, metrics, outbox } = service;
   const { bodyBytes } = env.pipeline.settings.limits;
   readBody(request, bodyBytes, (text) => {
+    outbox.beforeWorkOn(text?.length ?? 0);
     const started = performance.now();
-    const send = ({ stage, status, json }: StageResult): void => {
-      metrics.stageTimes.add(stage, (performance.now() - started) / 1000);
-      // An outer app may have answered already, as on a time-out of its own.
-      if (response.headersSent) return;
-      if (service.draining) response.setHeader('connection', 'close');
-      const length = Buffer.byteLength(json);
-      response.writeHead(status, { 'content-type': 'application/json', 'content-length': length });
-      response.end(json);
+    const send = (result: StageResult): void => {
+      metrics.stageTimes.add(result.stage, (performance.now() - started) / 1000);
+      outbox.add(() => writeReply(service, response, result));
     };
     const parent = readTraceParent(request.headers.traceparent, request.headers.tracestate);
     if (text !== undefined) return void andThen(handleStage(env, text, parent), send);
     const message = `The payload is too large (limits.bodyBytes: ${bodyBytes}).`;
     void andThen(invalidPayload(env, 413, message, parent), send);
   });
+}
+
+function writeReply(
+  service: Service,
+  response: ServerResponse,
+  { status, json }: StageResult,
+): void {
+  // An outer app may have answered already, as on a time-out of its own.
+  if (response.headersSent) return;
+  if (service.draining) response.setHeader('connection', 'close');
+  const length = Buffer.byteLength(json);
+  response.writeHead(status, { 'content-type': 'application/json', 'content-length': length });
+  response.end(json);
 }
