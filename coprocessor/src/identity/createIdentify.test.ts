@@ -186,6 +186,11 @@ describe('authenticate', () => {
     revoked: () => Promise.reject(new UnauthenticatedError('Revoked.')),
     crash: () => Promise.reject(new Error('no database')),
     nonsense: () => 'yes',
+    caught: () => Promise.reject(new Error('no database')).catch((error) => error),
+    returnedRefusal: () => new UnauthenticatedError('Revoked.'),
+    response: () => new Response('', { status: 401 }),
+    date: () => new Date(),
+    instance: () => new (class User { sub = 'own'; })(),
     hang: () => new Promise(() => {}),
   };
   const who = identifier({
@@ -202,6 +207,11 @@ describe('authenticate', () => {
       revoked: 401,
       crash: 500,
       nonsense: 500,
+      caught: 500,
+      returnedRefusal: 401,
+      response: 500,
+      date: 500,
+      instance: 'own',
       hang: 500,
     }),
   )('that answers %s gives %s', async (key, expected) =>

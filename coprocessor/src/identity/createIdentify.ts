@@ -1,6 +1,7 @@
 import type { AuthzConfig, Claims } from '../config';
 import { RuleFailure, RuleRunner } from '../enforce/RuleRunner';
 import { UnauthenticatedError, UnauthorizedError } from '../rules/errors';
+import { isError } from '../rules/results';
 import { revive } from '../support/losslessJson';
 import { isObject } from '../support/objects';
 import { badCredential } from '../rules/badCredential';
@@ -53,7 +54,12 @@ function viaHook(
   return (headers) => {
     const runner = new RuleRunner({ context: () => undefined, timeoutMs });
     let result: unknown;
-    const answer = (async () => authenticate(allHeaders(headers)))().catch((error: unknown) => {
+    const ask = async (): Promise<unknown> => {
+      const given: unknown = await authenticate(allHeaders(headers));
+      if (isError(given)) throw given;
+      return given;
+    };
+    const answer = ask().catch((error: unknown) => {
       if (error instanceof UnauthenticatedError) throw badCredential(error);
       if (error instanceof UnauthorizedError)
         throw badCredential(new UnauthenticatedError(error.message));
@@ -70,9 +76,14 @@ function toClaims(result: unknown): Claims | undefined {
   if (result == null) return undefined;
   if (result === false) throw badCredential(new UnauthenticatedError());
   try {
-    if (!isObject(result)) throw new TypeError('It must return an object, nothing or false.');
+    // Whatever its status, it would pass for a caller with no claims.
+    if (Object.prototype.toString.call(result) === '[object Response]') {
+      throw new TypeError('It returned a Response. Check its status, and return the claims.');
+    }
     // The response stage gets the claims as JSON, and both stages must see the same.
-    return JSON.parse(JSON.stringify(result)) as Claims;
+    const claims: unknown = isObject(result) && JSON.parse(JSON.stringify(result));
+    if (!isObject(claims)) throw new TypeError('It must return an object, nothing or false.');
+    return claims;
   } catch (error) {
     throw new RuleFailure('authenticate', error);
   }

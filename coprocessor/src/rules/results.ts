@@ -7,7 +7,12 @@ export type Meaning = 'pass' | 'deny' | 'truthy' | 'void' | 'error';
 export function meaningOf(result: unknown, allowsVoid: boolean): Meaning {
   if (result === true) return 'pass';
   if (!result) return result === undefined && allowsVoid ? 'void' : 'deny';
-  return result instanceof Error || types.isNativeError(result) ? 'error' : 'truthy';
+  return isError(result) ? 'error' : 'truthy';
+}
+
+/** Also one from another realm. Users' code that returns one means it as a refusal. */
+export function isError(value: unknown): value is Error {
+  return value instanceof Error || types.isNativeError(value);
 }
 
 /** Names only the kind of a truthy result, which may hold data. */
