@@ -5,6 +5,7 @@ import {
   hasClaim,
   hasScope,
   isAuthenticated,
+  not,
   PostExecutionRule,
   preExecRule,
   postExecRule,
@@ -14,9 +15,11 @@ import {
 
 const schema = buildSchema('type Query { a: Int }');
 
+const logger = { info() {}, error() {} };
+
 function passes(Rule: any, contextValue: unknown) {
   const authSchema = { Query: { a: { __authz: { rules: ['Rule'] } } } };
-  const run = wrapExecuteFn(execute, { rules: { Rule }, authSchema });
+  const run = wrapExecuteFn(execute, { rules: { Rule }, authSchema, logger });
   const { errors } = run({ schema, document: parse('{ a }'), contextValue }) as any;
   return errors ? errors[0].extensions.code : true;
 }
@@ -43,10 +46,27 @@ test.each([
     [{ realm: { roles: ['admin'] } }, { realm: { roles: 'admin' } }],
     [undefined, { realm: null }, { 'realm.roles': 'admin' }, { 'realm,roles': 'admin' }],
   ],
+  [
+    'hasClaim with an object',
+    hasClaim('flags', { banned: true }),
+    [{ flags: { banned: true } }, { flags: ['new', { banned: true }] }],
+    [{ flags: [{ banned: false }] }, { flags: [] }],
+  ],
   ['hasClaim with dots', hasClaim('a.b', 1), [{ 'a.b': 1 }], [{ a: { b: 1 } }]],
 ])('%s', (_, rule, admitted, denied) => {
   expect(admitted.map((user) => passes(rule, { user }))).toEqual(admitted.map(() => true));
   expect(denied.map((user) => passes(rule, { user }))).toEqual(denied.map(() => 'FORBIDDEN'));
+});
+
+test.each([
+  ['a promise', Promise.resolve(undefined)],
+  ['an error', new Error('bad token')],
+])('a user that is %s fails the request, under not too', (_, user) => {
+  const rules = [isAuthenticated, not(hasScope('read')), not(hasClaim('banned', true))];
+  expect(rules.map((rule) => passes(rule, { user }))).toEqual(
+    rules.map(() => 'INTERNAL_SERVER_ERROR'),
+  );
+  expect(passes(allow, { user })).toBe(true);
 });
 
 test.each<[() => unknown, string]>([

@@ -1,6 +1,8 @@
 import { inspect, isDeepStrictEqual } from 'node:util';
 import { getPath } from '../support/getPath';
+import { isPromise } from '../support/maybePromise';
 import { preExecRule, type RuleClass } from './builders';
+import { isError } from './results';
 import type { InstantiableRule, PreExecutionRule } from './Rule';
 
 /** The ready rules read the caller's claims from `context.user`. */
@@ -13,7 +15,7 @@ export const allow = ready('allow', () => true);
 
 export const deny = ready('deny', () => false);
 
-export const isAuthenticated = ready('isAuthenticated', (context) => Boolean(context?.user));
+export const isAuthenticated = ready('isAuthenticated', (context) => Boolean(userOf(context)));
 
 /** Passes when the `scope` or `scp` claim, a space-separated string or a list, holds `scope`. */
 export function hasScope(scope: string): RuleClass<PreExecutionRule> {
@@ -24,7 +26,7 @@ export function hasScope(scope: string): RuleClass<PreExecutionRule> {
   }
   return ready(`hasScope(${printArgument(scope)})`, (context) =>
     ['scope', 'scp'].some((name) => {
-      const granted = getPath(context?.user, [name]);
+      const granted = getPath(userOf(context), [name]);
       const scopes = typeof granted === 'string' ? granted.split(' ') : granted;
       return Array.isArray(scopes) && scopes.includes(scope);
     }),
@@ -48,8 +50,9 @@ export function hasClaim(
     throw new TypeError(`hasClaim(${given}, undefined) would admit callers who lack the claim.`);
   }
   return ready(`hasClaim(${printArgument(name)}, ${printArgument(value)})`, (context) => {
-    const held = getPath(context?.user, path);
-    return isDeepStrictEqual(held, value) || (Array.isArray(held) && held.includes(value));
+    const held = getPath(userOf(context), path);
+    const isIt = (item: unknown): boolean => item === value || isDeepStrictEqual(item, value);
+    return isDeepStrictEqual(held, value) || (Array.isArray(held) && held.some(isIt));
   });
 }
 
@@ -63,6 +66,14 @@ function ready(
   decide: (context: Context) => boolean,
 ): RuleClass<PreExecutionRule> {
   return Object.defineProperty(preExecRule()(decide), WRITTEN, { value: written });
+}
+
+/** A promise or an error would pass for a caller with no claims. */
+function userOf(context: Context): unknown {
+  const user = context?.user;
+  if (isPromise(user)) throw new TypeError('context.user is a promise. Await it in your context.');
+  if (isError(user)) throw new TypeError('context.user is an error. Throw it.', { cause: user });
+  return user;
 }
 
 /** A string is bare, unless it could then be taken for something else. */
