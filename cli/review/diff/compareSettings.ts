@@ -2,7 +2,13 @@ import type { EngineConfig } from '../../../coprocessor/src/config';
 import type { Change } from './comparePolicies';
 
 /** Each switch, and the position in which it lets less through. */
-const SAFE = { strict: true, dryRun: false, hideDenied: true, dropEdges: true } as const;
+const SAFE = {
+  strict: true,
+  dryRun: false,
+  allowVoidRules: false,
+  hideDenied: true,
+  dropEdges: true,
+} as const;
 
 /** The config's switches that were turned to their weaker side. */
 export function compareSettings(

@@ -148,12 +148,13 @@ test('--base sees the switches, redactors, attach, and new fields under the base
   });
 
   writeFiles(folder, {
-    'authz.config.ts': config('', 8, 'teamId'),
+    'authz.config.ts': config('allowVoidRules: true,', 8, 'teamId'),
     'supergraph.graphql': graph('b: ID @authz(public: true)'),
   });
   const { status, changes, codeChanges } = json('diff', '--base', 'HEAD');
   expect([status, ...summary(changes)]).toEqual([
     1,
+    'weaker allowVoidRules',
     'weaker hideDenied',
     'weaker dropEdges',
     'weaker Query.b',
@@ -161,5 +162,6 @@ test('--base sees the switches, redactors, attach, and new fields under the base
   expect(codeChanges).toMatchObject([
     { key: 'redactors.Last4', change: 'changed' },
     { key: 'attach', change: 'changed' },
+    { key: 'allowVoidRules', change: 'changed' },
   ]);
 });
