@@ -1,7 +1,8 @@
 import { getNamedType, type GraphQLObjectType } from 'graphql';
-import { byName, toFormula, withholds } from '../../coprocessor/src/analysis/Formula';
+import { byName, toFormula } from '../../coprocessor/src/analysis/Formula';
 import { possibleObjects, rootTypes } from '../../coprocessor/src/policy/objectTypes';
 import type { Policy } from '../../coprocessor/src/policy/Policy';
+import { withholds } from '../../coprocessor/src/rules/Effect';
 import { getOrCreate } from '../../coprocessor/src/support/objects';
 import { canDeny } from './guards';
 

@@ -3,13 +3,12 @@ import { findCounterexample } from '../../coprocessor/src/analysis/findCounterex
 import {
   combine,
   toFormula,
-  withholds,
   type Formula,
   type Naming,
 } from '../../coprocessor/src/analysis/Formula';
 import { isBlanket } from '../../coprocessor/src/analysis/isBlanket';
 import type { Attachment, Policy } from '../../coprocessor/src/policy/Policy';
-import type { OnDeny } from '../../coprocessor/src/rules/Effect';
+import { withholds, type OnDeny } from '../../coprocessor/src/rules/Effect';
 import type { Denial, Expression } from '../../coprocessor/src/rules/Expression';
 
 export type Field = GraphQLField<unknown, unknown>;

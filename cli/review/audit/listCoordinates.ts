@@ -8,13 +8,12 @@ import {
 import {
   byName,
   combine,
-  conceals,
   printFormula,
   toFormula,
 } from '../../../coprocessor/src/analysis/Formula';
 import { objectTypes } from '../../../coprocessor/src/policy/objectTypes';
 import type { Policy } from '../../../coprocessor/src/policy/Policy';
-import type { OnDeny } from '../../../coprocessor/src/rules/Effect';
+import { conceals, type OnDeny } from '../../../coprocessor/src/rules/Effect';
 import { withoutBlankets } from '../blanket';
 import { asWritten, beforeExecution, canDeny, sourcesAt, type Field, type Source } from '../guards';
 import { OpenPaths } from '../OpenPaths';

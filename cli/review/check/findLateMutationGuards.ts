@@ -1,6 +1,7 @@
 import { getNamedType, isAbstractType } from 'graphql';
-import { combine, conceals } from '../../../coprocessor/src/analysis/Formula';
+import { combine } from '../../../coprocessor/src/analysis/Formula';
 import type { Policy } from '../../../coprocessor/src/policy/Policy';
+import { conceals } from '../../../coprocessor/src/rules/Effect';
 import { asWritten, beforeExecution, canDeny } from '../guards';
 import type { Unplaced } from './Finding';
 

@@ -1,7 +1,6 @@
-import { withholds } from '../../../coprocessor/src/analysis/Formula';
 import { hasField } from '../../../coprocessor/src/policy/objectTypes';
 import type { Policy } from '../../../coprocessor/src/policy/Policy';
-import type { Action, OnDeny } from '../../../coprocessor/src/rules/Effect';
+import { withholds, type Action, type OnDeny } from '../../../coprocessor/src/rules/Effect';
 
 /** The same callers are denied, and are told so in another way. No outcome shows a denied value. */
 export interface OutcomeChange {

@@ -5,12 +5,12 @@ import {
   combine,
   printFormula,
   toFormula,
-  withholds,
   type Formula,
   type Naming,
 } from '../../../coprocessor/src/analysis/Formula';
 import { objectTypes, rootTypes } from '../../../coprocessor/src/policy/objectTypes';
 import { BASELINE, type Attachment, type Policy } from '../../../coprocessor/src/policy/Policy';
+import { withholds } from '../../../coprocessor/src/rules/Effect';
 import { getOrCreate } from '../../../coprocessor/src/support/objects';
 import { beforeExecution, formulaAt, returnedName, type Field } from '../guards';
 import { OpenPaths } from '../OpenPaths';

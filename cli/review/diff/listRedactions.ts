@@ -2,11 +2,11 @@ import {
   combine,
   negate,
   toFormula,
-  withholds,
   type Formula,
   type Naming,
 } from '../../../coprocessor/src/analysis/Formula';
 import type { Attachment } from '../../../coprocessor/src/policy/Policy';
+import { withholds } from '../../../coprocessor/src/rules/Effect';
 
 /** A redactor's name, and who gets what it makes of a value. */
 export type Redaction = readonly [redactor: string, callers: Formula];

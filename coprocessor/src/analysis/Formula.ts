@@ -1,4 +1,4 @@
-import type { Effect } from '../rules/Effect';
+import { conceals } from '../rules/Effect';
 import type { CompiledRule, Denial, Expression } from '../rules/Expression';
 import { allow, deny } from '../rules/readyRules';
 
@@ -21,16 +21,6 @@ export type Naming = (rule: CompiledRule) => string | boolean;
 
 export const byName: Naming = ({ ruleClass, name }) =>
   ruleClass === allow || (ruleClass !== deny && name);
-
-/** Whether a denial keeps the true value from the caller. */
-export function conceals({ dryRun }: Effect): boolean {
-  return !dryRun;
-}
-
-/** Whether a denial leaves the caller nothing of the value. A redaction shows a part. */
-export function withholds(effect: Effect): boolean {
-  return conceals(effect) && effect.action !== 'redact';
-}
 
 /** Rules whose effect does not count are taken to pass. */
 export function toFormula(

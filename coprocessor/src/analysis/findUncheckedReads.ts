@@ -11,20 +11,12 @@ import { hasField, possibleObjects } from '../policy/objectTypes';
 import { getOrCreate } from '../support/objects';
 import { someOf } from '../support/someOf';
 import { findCounterexample } from './findCounterexample';
-import {
-  byName,
-  combine,
-  conceals,
-  printFormula,
-  toFormula,
-  withholds,
-  type Formula,
-  type Naming,
-} from './Formula';
+import { byName, combine, printFormula, toFormula, type Formula, type Naming } from './Formula';
 import { isBlanket } from './isBlanket';
 import type { Attachment, Policy } from '../policy/Policy';
 import { readJoins, type Dependency } from '../policy/readJoins';
 import type { Supergraph } from '../policy/readSupergraph';
+import { conceals, withholds } from '../rules/Effect';
 
 export interface UncheckedRead {
   /** The field that clients can select. */

@@ -4,7 +4,7 @@ import {
   type SelectionNode,
   type SelectionSetNode,
 } from 'graphql';
-import type { FieldedType } from '../policy/concreteTypes';
+import { matches, type FieldedType } from '../policy/concreteTypes';
 import type { RuleInput } from '../policy/Policy';
 import type { Budget } from '../support/Budget';
 import { getOrCreate } from '../support/objects';
@@ -25,7 +25,6 @@ import type {
   Selection,
 } from './Plan';
 import { formOf, type Position } from './Positions';
-import { matches } from './readSelections';
 
 const TYPENAME: RuleInput = {
   key: '__typename',

@@ -7,14 +7,13 @@ import {
   type GraphQLCompositeType,
   type GraphQLOutputType,
 } from 'graphql';
-import { isConcrete, type FieldedType } from '../policy/concreteTypes';
+import { isConcrete, matches, type FieldedType } from '../policy/concreteTypes';
 import type { Budget } from '../support/Budget';
 import { getField, getOrCreate, type JsonObject } from '../support/objects';
 import { childrenOf, fieldSitesWithin, groupByKey, isIncluded } from './fieldSites';
 import { isIntrospection } from './findWatched';
 import type { Check, FieldSite, Plan, Selection } from './Plan';
 import type { Position } from './Positions';
-import { matches } from './readSelections';
 
 /** The shapes of one plan for one set of `@skip` and `@include` values. */
 interface ShapeTree {

@@ -1,6 +1,6 @@
 import { isObjectType, Kind, OperationTypeNode, visit, type SelectionNode } from 'graphql';
 import type { Attachment } from '../policy/Policy';
-import { isEnforced } from '../policy/resolveAttachments';
+import { withholds } from '../rules/Effect';
 import type { Budget } from '../support/Budget';
 import { getOrCreate } from '../support/objects';
 import { selectionSetOf } from './findWatched';
@@ -110,9 +110,7 @@ function findPassed(
 /** The attachments that have passed up front wherever the check has, by their key. */
 function demandsOf(check: Check): string[] {
   return (check.guard?.attachments ?? [])
-    .filter(
-      (each) => isEnforced(each) && each.effect.action !== 'redact' && isConstant(check, each),
-    )
+    .filter((each) => withholds(each.effect) && isConstant(check, each))
     .map(({ key }) => key);
 }
 
@@ -128,7 +126,7 @@ function isConstant({ call }: Check, { ignoresArgs, origin }: Attachment): boole
 function decisionOf({ id, guard, call }: Check): string {
   // One that rejects counts too: as an implementer's, it stops its check and the request goes on.
   const stopping = (guard?.attachments ?? []).filter(
-    (each) => each.hasPreRules && isEnforced(each) && each.effect.action !== 'redact',
+    (each) => each.hasPreRules && withholds(each.effect),
   );
   const readsArgs = call && (call.hasGuardedInputs || stopping.some((each) => !each.ignoresArgs));
   // A stricter post-exec rule would still need the value.

@@ -5,7 +5,7 @@ import {
   type GraphQLInterfaceType,
   type GraphQLSchema,
 } from 'graphql';
-import { concreteTypes, type FieldedType } from '../policy/concreteTypes';
+import { concreteTypes, matches, type FieldedType } from '../policy/concreteTypes';
 import type { Guard, RuleInput } from '../policy/Policy';
 import { apolloDirective } from '../policy/readJoins';
 import { toUnauthorizedError } from '../rules/builders';
@@ -13,7 +13,6 @@ import { leavesOf, type CompiledRule, type Denial, type Leaf } from '../rules/Ex
 import type { PostExecutionRule } from '../rules/Rule';
 import { getOrCreate } from '../support/objects';
 import type { Check } from './Plan';
-import { matches } from './readSelections';
 
 /** A field that rules read, and the type to select it on. */
 export interface Need {

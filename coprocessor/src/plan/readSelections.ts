@@ -1,16 +1,14 @@
 import {
   getNamedType,
-  isAbstractType,
   isCompositeType,
   isObjectType,
   Kind,
   type FieldNode,
   type GraphQLCompositeType,
-  type GraphQLSchema,
   type SelectionNode,
   type SelectionSetNode,
 } from 'graphql';
-import type { FieldedType } from '../policy/concreteTypes';
+import { matches, type FieldedType } from '../policy/concreteTypes';
 import type { Policy } from '../policy/Policy';
 import { getOrCreate } from '../support/objects';
 import { Refusal } from '../support/Refusal';
@@ -159,14 +157,6 @@ export function readSelections(
     root: readSet(definition.selectionSet, schema.getRootType(definition.operation)!, 1, AT_ROOT),
     all,
   };
-}
-
-export function matches(
-  schema: GraphQLSchema,
-  condition: GraphQLCompositeType,
-  type: FieldedType,
-): boolean {
-  return condition === type || (isAbstractType(condition) && schema.isSubType(condition, type));
 }
 
 export function isGuarded({ named, possible, child }: Site): boolean {

@@ -1,5 +1,5 @@
 import type { Attachment, Policy } from '../policy/Policy';
-import { nulls, type Action } from '../rules/Effect';
+import { conceals, nulls, type Action } from '../rules/Effect';
 import { isOnType } from '../rules/Expression';
 import type { Check, Site } from './Plan';
 
@@ -17,7 +17,7 @@ export function actionAt(
 export function nullingAt(site: Site, { guard }: Check): Attachment[] {
   return (guard?.attachments ?? []).filter(
     ({ hasPreRules, effect }) =>
-      hasPreRules && !effect.dryRun && nulls(actionAt(site, guard!, effect)),
+      hasPreRules && conceals(effect) && nulls(actionAt(site, guard!, effect)),
   );
 }
 

@@ -4,6 +4,7 @@ import {
   isObjectType,
   type GraphQLCompositeType,
   type GraphQLInterfaceType,
+  type GraphQLNamedType,
   type GraphQLObjectType,
   type GraphQLSchema,
 } from 'graphql';
@@ -31,4 +32,13 @@ export function concreteTypes(
   return isConcrete(schema, type)
     ? [type as FieldedType]
     : schema.getPossibleTypes(type as GraphQLInterfaceType);
+}
+
+/** Whether a fragment on `condition` applies to an object of `type`. */
+export function matches(
+  schema: GraphQLSchema,
+  condition: GraphQLNamedType | undefined,
+  type: FieldedType,
+): boolean {
+  return condition === type || (isAbstractType(condition) && schema.isSubType(condition, type));
 }

@@ -1,5 +1,4 @@
 import {
-  isAbstractType,
   Kind,
   type FieldNode,
   type GraphQLSchema,
@@ -8,7 +7,7 @@ import {
 } from 'graphql';
 import { getOrCreate } from '../support/objects';
 import { printOneLine } from '../support/printOneLine';
-import type { FieldedType } from './concreteTypes';
+import { matches, type FieldedType } from './concreteTypes';
 import type { RuleInput } from './Policy';
 
 /** The fields that a rule's selection takes from an object of `type`. */
@@ -20,9 +19,9 @@ export function readRuleInputs(
   const flatten = (selection: SelectionNode): SelectionNode[] => {
     if (selection.kind !== Kind.INLINE_FRAGMENT) return [selection];
     const condition = schema.getType(selection.typeCondition?.name.value ?? type.name);
-    const applies =
-      condition === type || (isAbstractType(condition) && schema.isSubType(condition, type));
-    return applies ? selection.selectionSet.selections.flatMap(flatten) : [];
+    return matches(schema, condition, type)
+      ? selection.selectionSet.selections.flatMap(flatten)
+      : [];
   };
   return toInputs(selectionSet.selections.flatMap(flatten).map(unconditional));
 }

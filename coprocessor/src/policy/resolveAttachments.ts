@@ -4,6 +4,7 @@ import {
   isIntrospectionType,
   type GraphQLSchema,
 } from 'graphql';
+import { conceals } from '../rules/Effect';
 import { getOrCreate } from '../support/objects';
 import { isConcrete, isFielded, type FieldedType } from './concreteTypes';
 import { rootTypes } from './objectTypes';
@@ -106,5 +107,5 @@ function firstFilled(...candidates: Array<readonly Attachment[]>): readonly Atta
 }
 
 export function isEnforced({ effect }: Attachment): boolean {
-  return !effect.dryRun;
+  return conceals(effect);
 }

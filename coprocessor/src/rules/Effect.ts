@@ -31,3 +31,13 @@ export function compareActions(a: Action, b: Action): number {
 export function nulls(action: Action): boolean {
   return action !== 'reject' && action !== 'redact';
 }
+
+/** Whether a denial keeps the true value from the caller. */
+export function conceals({ dryRun }: Effect): boolean {
+  return !dryRun;
+}
+
+/** Whether a denial leaves the caller nothing of the value. A redaction shows a part. */
+export function withholds(effect: Effect): boolean {
+  return conceals(effect) && effect.action !== 'redact';
+}
