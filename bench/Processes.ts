@@ -9,6 +9,8 @@ import { Server } from './Server';
 const CLI = join(__dirname, '../cli/main.js');
 const PROBE = join(__dirname, 'servers/probe.js');
 
+export type Floors = Record<'floor' | 'grouping', Server>;
+
 /** Servers on loopback, and a folder for their files. */
 export class Processes {
   private readonly children: ChildProcess[] = [];
@@ -30,6 +32,14 @@ export class Processes {
   /** One of the benchmark's own, from `servers/`. */
   server(name: 'floor' | 'neverSeenFloor' | 'subgraph', ...args: string[]): Promise<Server> {
     return this.start(join(__dirname, `servers/${name}.js`), args);
+  }
+
+  /** A floor as it is, and the same with its writes grouped. */
+  async floors(name: 'floor' | 'neverSeenFloor', ...args: string[]): Promise<Floors> {
+    return {
+      floor: await this.server(name, ...args),
+      grouping: await this.server(name, ...args, '--group-writes'),
+    };
   }
 
   /** `supergraph-authz serve`. `settings` go over the policy's own, and must fit in JSON. */

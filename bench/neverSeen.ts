@@ -29,7 +29,7 @@ export function neverSeen(name: string): Promise<Row[]> {
   return Processes.during(async (processes) => {
     const settings = { jwt: { publicKey, algorithms: ['RS256'] } };
     const ours = await processes.serve(POSTS.sdl, 'POSTS_POLICY', settings);
-    const floor = await processes.server('neverSeenFloor', publicKey);
+    const floors = await processes.floors('neverSeenFloor', publicKey);
     // A later stage's payload holds an earlier one's reply, so another replica gives those first.
     const recorder = await processes.serve(POSTS.sdl, 'POSTS_POLICY', settings);
 
@@ -43,7 +43,7 @@ export function neverSeen(name: string): Promise<Row[]> {
       name,
       measure: 'CPU over floor + parse + validate + signature: all new',
       goal: 1.5,
-      servers: { ours, floor },
+      servers: { ours, ...floors },
       nextRound: () => Promise.all(Array.from({ length: OPERATIONS_PER_ROUND }, newOperation)),
     });
 

@@ -1,5 +1,6 @@
 import { atMost, figure, interleave, median, paired, type Row } from './measure';
 import { IS_PROFILED, scaled } from './options';
+import type { Floors } from './Processes';
 import type { Call } from './recordStages';
 import { replay, toScript, type Script } from './replay';
 import type { Server } from './Server';
@@ -27,7 +28,7 @@ interface Comparison {
   readonly name: string;
   readonly measure: string;
   readonly goal: number;
-  readonly servers: Record<keyof Operation, Server>;
+  readonly servers: Floors & { readonly ours: Server };
   /** The operations of one round. */
   readonly nextRound: () => Promise<readonly Operation[]>;
 }
@@ -42,22 +43,31 @@ export async function overFloor(comparison: Comparison): Promise<Row[]> {
     return rounds;
   };
   const rounds = await prepare(WARM_UP_ROUNDS + ROUNDS);
-  const gauge = (side: keyof Operation): (() => Promise<number>) => {
-    const server = servers[side];
+  const gauge = (server: Server, side: keyof Operation): (() => Promise<number>) => {
     let round = 0;
     return async () => {
       const scripts = rounds[round++]!.map((operation) => operation[side]);
       return (await server.cpuDuring(() => replay(server.url, scripts))) / scripts.length;
     };
   };
-  const sides = { ours: gauge('ours'), floor: gauge('floor') };
-  const { ours, floor } = await interleave(sides, ROUNDS, WARM_UP_ROUNDS);
+  const sides = {
+    ours: gauge(servers.ours, 'ours'),
+    floor: gauge(servers.floor, 'floor'),
+    grouping: gauge(servers.grouping, 'floor'),
+  };
+  const { ours, floor, grouping } = await interleave(sides, ROUNDS, WARM_UP_ROUNDS);
 
   if (IS_PROFILED) {
     const scripts = (await prepare(PROFILED_ROUNDS)).flat().map((operation) => operation.ours);
     await servers.ours.profileDuring(name, () => replay(servers.ours.url, scripts));
   }
-  const ratio = paired(ours, floor, (a, b) => a / b);
-  const from = `${figure(median(ours))} µs beside ${figure(median(floor))}`;
-  return [{ measure, figure: ratio.toFixed(2), goal: atMost(goal, ratio), from }];
+  const ratioTo = (other: number[]): number => paired(ours, other, (a, b) => a / b);
+  const over = (other: number[]): Pick<Row, 'figure' | 'from'> => ({
+    figure: ratioTo(other).toFixed(2),
+    from: `${figure(median(ours))} µs beside ${figure(median(other))}`,
+  });
+  return [
+    { measure, ...over(floor), goal: atMost(goal, ratioTo(floor)) },
+    { measure: 'The same, if the floor groups its writes too', ...over(grouping) },
+  ];
 }

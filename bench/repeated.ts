@@ -41,7 +41,7 @@ function repeated(name: string, scenario: Scenario): Promise<Row[]> {
   const { measure, goal, query, operationsPerRound, checksResponse } = scenario;
   return Processes.during(async (processes) => {
     const ours = await processes.serve(POSTS.sdl, 'POSTS_POLICY');
-    const floor = await processes.server('floor');
+    const servers = { ours, ...(await processes.floors('floor')) };
     const record = (graph: Graph, token: string): Promise<Recorded> =>
       recordStages(ours.call, graph, query, token);
 
@@ -57,7 +57,7 @@ function repeated(name: string, scenario: Scenario): Promise<Row[]> {
 
     const round = Array<Operation>(operationsPerRound).fill(toOperation(calls));
     const nextRound = (): Promise<Operation[]> => Promise.resolve(round);
-    const rows = await overFloor({ name, measure, goal, servers: { ours, floor }, nextRound });
+    const rows = await overFloor({ name, measure, goal, servers, nextRound });
     // A verdict kept from the load would show here.
     await assertDenies();
     return rows;
