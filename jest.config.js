@@ -1,6 +1,9 @@
 // @apollo/gateway reports usage to Apollo unless this is set before it is constructed.
 process.env.APOLLO_TELEMETRY_DISABLED = 'true';
 
+// Jest starts its workers with these. The processes that tests launch do not get them.
+process.execArgv.push(...require('./scripts/jest/shortRunFlags'));
+
 const { exports: entryPoints } = require('./package.json');
 
 // Tests that import the package by name get its source, so they share one copy with the rest.

@@ -1,7 +1,5 @@
-import { join } from 'node:path';
 import { exports as entryPoints, typesVersions } from '../package.json';
-import { installPackage, packPackage, run } from './__tests__/installPackage';
-import { launch, ROOT } from './__tests__/launch';
+import { compile, installPackage, packPackage, run } from './__tests__/installPackage';
 
 const SUBPATHS = Object.entries(entryPoints).filter(
   ([path]) => !/^\.(\/package.json)?$/.test(path),
@@ -79,9 +77,7 @@ it('installs beside Apollo Server 4, compiles with moduleResolution node, and gu
 
   const flags = `--strict --skipLibCheck --types node --target es2022 --module commonjs
     --moduleResolution node --ignoreDeprecations 6.0 server.ts entries.ts`.split(/\s+/);
-  const tsc = join(ROOT, 'node_modules/typescript/bin/tsc');
-  const compiled = await launch(process.execPath, [tsc, ...flags], { cwd: project }).exited;
-  expect(compiled).toMatchObject({ code: 0, stdout: '' });
+  expect(await compile(project, ...flags)).toMatchObject({ code: 0, stdout: '' });
 
   const denied = { status: 403, errors: [expect.objectContaining({ message: 'Unauthorized!' })] };
   expect(JSON.parse(await run(project, process.execPath, 'server.js'))).toEqual([

@@ -3,8 +3,14 @@ import { join } from 'node:path';
 import { sign } from 'jsonwebtoken';
 import { overHttp } from '../coprocessor/src/__tests__/fakeRouter';
 import { supergraphOf } from '../coprocessor/src/__tests__/supergraphOf';
-import { gitUrlOfPackage, installPackage, packPackage, run } from './__tests__/installPackage';
-import { launch, ROOT } from './__tests__/launch';
+import {
+  compile,
+  gitUrlOfPackage,
+  installPackage,
+  packPackage,
+  run,
+} from './__tests__/installPackage';
+import { launch } from './__tests__/launch';
 
 const config = (annotation = '') => `defineConfig({
   supergraph: './supergraph.graphql',
@@ -99,11 +105,8 @@ describe.each([
   });
 
   it('has declarations that compile under strict settings', async () => {
-    const tsc = join(ROOT, 'node_modules/typescript/bin/tsc');
     const flags = ['--noEmit', '--strict', '--module', 'nodenext', '--types', 'node'];
-    const checked = launch(process.execPath, [tsc, ...flags, 'entries.mts', 'authz.config.ts'], {
-      cwd: project,
-    });
-    expect(await checked.exited).toMatchObject({ code: 0, stdout: '' });
+    const checked = await compile(project, ...flags, 'entries.mts', 'authz.config.ts');
+    expect(checked).toMatchObject({ code: 0, stdout: '' });
   });
 });

@@ -3,7 +3,8 @@ import { cpSync, existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { scratch } from '../../supergraph/__tests__/scratch';
-import { ROOT } from './launch';
+import SHORT_RUN_FLAGS from '../../scripts/jest/shortRunFlags';
+import { launch, ROOT } from './launch';
 
 // npm passes its own settings down to scripts, and they would point a nested npm at this checkout.
 const env = Object.fromEntries(
@@ -14,6 +15,13 @@ const env = Object.fromEntries(
 
 export async function run(cwd: string, command: string, ...args: string[]): Promise<string> {
   return (await promisify(execFile)(command, args, { cwd, env, maxBuffer: 1e8 })).stdout;
+}
+
+/** Runs the compiler. It checks every declaration that it reads, except TypeScript's own. */
+export function compile(cwd: string, ...args: string[]) {
+  const tsc = join(ROOT, 'node_modules/typescript/bin/tsc');
+  const command = [...SHORT_RUN_FLAGS, tsc, '--skipDefaultLibCheck', ...args];
+  return launch(process.execPath, command, { cwd }).exited;
 }
 
 /** The built package as a tarball. */

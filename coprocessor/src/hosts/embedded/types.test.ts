@@ -19,7 +19,11 @@ test("the hosts' own types accept the plugins, and users' rules compile", () => 
     module: ModuleKind.Node16,
     types: ['node'],
   });
-  const report = formatDiagnostics(getPreEmitDiagnostics(program), {
+  // `tsc` checks the source that they import.
+  const problems = files.flatMap((file) =>
+    getPreEmitDiagnostics(program, program.getSourceFile(file)),
+  );
+  const report = formatDiagnostics(problems, {
     getCanonicalFileName: (name) => name,
     getCurrentDirectory: sys.getCurrentDirectory,
     getNewLine: () => '\n',
