@@ -3,8 +3,8 @@ const { default: JestSequencer } = require('@jest/test-sequencer');
 /** Slowest first. */
 const SLOW = [
   /e2e.package\.test/,
-  /conformance\.test/,
-  /e2e.newUser\.test/,
+  /conformance.\w+\.test/,
+  /e2e.(serve|dev|limits|faults|newUser|olderSetups)\.test/,
   /oracle\.test/,
   /[\\/]e2e[\\/]/,
   /[\\/]cli[\\/]/,
