@@ -5,8 +5,7 @@ import { copyValue } from '../support/copyValue';
 import { getOrCreate, isObject, setOwn, type JsonObject } from '../support/objects';
 import type { Revive } from './ExecutionResponse';
 import type { Mistakes } from './Mistakes';
-import { defineLazily } from './defineLazily';
-import { Unselected, watchClientView } from './strayReads';
+import { replace, Unselected, watchClientView } from './strayReads';
 
 interface ViewField {
   readonly key: string;
@@ -58,7 +57,10 @@ export class ClientView {
         continue;
       }
       // Most rules never look at their parent's other objects, so those are built on demand.
-      defineLazily(view, field.name, () => this.of(item, field.selections));
+      let built: unknown;
+      const get = (): unknown => (built ??= this.of(item, field.selections));
+      const set = (given: unknown): void => replace(view, field.name, given);
+      Object.defineProperty(view, field.name, { get, set, enumerable: true, configurable: true });
     }
     if (this.mistakes.watchesNext()) watchClientView(view, this.mistakes);
     return view;

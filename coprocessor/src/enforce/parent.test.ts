@@ -22,6 +22,15 @@ test.each<[string, (see: See) => unknown]>([
   ['a fourth parameter', (see) => rule((_c, _a, _v, parent) => see(parent))],
   ['a default', (see) => rule((_c, _a, _v, parent = null) => see(parent))],
   ['a rest parameter', (see) => rule((...all) => see(all[3]))],
+  [
+    'a wrapper that understates its length',
+    (see) =>
+      rule(
+        Object.defineProperty((_c: any, _a: any, _v: any, parent: any) => see(parent), 'length', {
+          value: 3,
+        }),
+      ),
+  ],
   ['a bound function', (see) => rule(((...all: unknown[]) => see(all[3])).bind(null))],
   [
     'arguments',
@@ -58,6 +67,14 @@ test.each<[string, (parent: any) => any]>([
   ['frozen', (parent) => Object.freeze(parent)],
   ['cloned', (parent) => structuredClone(parent)],
   ['behind a proxy', (parent) => new Proxy(parent, {})],
+  [
+    'with its descriptors copied',
+    (parent) =>
+      Object.defineProperties(
+        {},
+        Object.fromEntries(Object.entries(Object.getOwnPropertyDescriptors(parent))),
+      ),
+  ],
   ['inherited', (parent) => Object.create(parent)],
 ])("a parent's lists and objects can be read %s", async (_, wrap) => {
   let seen: unknown;

@@ -26,7 +26,7 @@ export interface CompiledRule {
   readonly arity: number;
   /** Whether it is known to decide alike whatever the field's arguments are. */
   readonly ignoresArgs: boolean;
-  /** Whether it is known not to take `parent`, which then need not be built. */
+  /** Whether it cannot get at `parent`. Building one keeps the response alive until a full collection. */
   readonly ignoresParent: boolean;
   readonly ruleClass: InstantiableRule;
   /** Set for the function form, which has no state. A class is instantiated for each request. */

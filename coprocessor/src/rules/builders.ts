@@ -3,6 +3,7 @@ import type { ContextOf, Needing } from './contextTypes';
 import { UnauthorizedError } from './errors';
 import type { RuleSettings } from './Expression';
 import { printFragment, type TypedFragment } from './printFragment';
+import { reachOf } from './reachOf';
 import {
   AndRule,
   DEFAULT_ERROR,
@@ -141,16 +142,7 @@ function formOf(
   { allowVoidRules }: IPreExecRuleOptions,
   decide: (...parameters: never[]) => unknown,
 ): FunctionForm {
-  // `length` counts no rest parameter and none with a default, so the source has to show none.
-  const source = Function.prototype.toString.call(decide);
-  const isPlain =
-    /^[^=.]*(=>|\)\s*\{)/.test(source) && !/\barguments\b|\[native code]/.test(source);
-  return {
-    ruleClass,
-    allowVoidRules,
-    arity: decide.length,
-    reach: isPlain ? decide.length : Infinity,
-  };
+  return { ruleClass, allowVoidRules, arity: decide.length, reach: reachOf(decide) };
 }
 
 function readOptions(
