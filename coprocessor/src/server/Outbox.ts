@@ -1,5 +1,3 @@
-import { setImmediate } from 'node:timers';
-
 /** About a millisecond of checking. */
 const MAX_CHARACTERS_AHEAD = 64 * 1024;
 

@@ -16,7 +16,6 @@ import { readTextFile } from '../support/readTextFile';
 import { Alarm } from './Alarm';
 import { KeySetTelemetry } from './KeySetTelemetry';
 import { Metrics } from './Metrics';
-import { Outbox } from './Outbox';
 import { readSettings } from './readSettings';
 import { Telemetry } from './Telemetry';
 import { Tracer } from './Tracer';
@@ -31,7 +30,6 @@ export class Service {
   readonly env: HostEnv & Record<'responseAlarm' | 'analysisAlarm', Alarm>;
   readonly log: Logger;
   readonly metrics: Metrics;
-  readonly outbox = new Outbox();
   /** Set on shutdown, so that `/ready` fails and connections are not kept. */
   draining = false;
   private readonly issuers: readonly Issuer[];

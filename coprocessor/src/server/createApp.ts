@@ -3,6 +3,7 @@ import express, { type Express } from 'express';
 import { handleStage, invalidPayload, type StageResult } from '../hosts/handleStage';
 import { readTraceParent } from '../pipeline/trace';
 import { andThen } from '../support/maybePromise';
+import type { Outbox } from './Outbox';
 import { readBody } from './readBody';
 import type { Service } from './Service';
 
@@ -29,20 +30,25 @@ export function createApp(
   return app;
 }
 
-/** Written on Node's own request and response: a stage needs nothing that Express adds to them. */
+/**
+ * Written on Node's own request and response: a stage needs nothing that Express adds to them.
+ * Within a user's app there is no `outbox`, since its hooks expect a write in their own call's context.
+ */
 export function serveStage(
   service: Service,
   request: IncomingMessage,
   response: ServerResponse,
+  outbox?: Outbox,
 ): void {
-  const { env, metrics, outbox } = service;
+  const { env, metrics } = service;
   const { bodyBytes } = env.pipeline.settings.limits;
   readBody(request, bodyBytes, (text) => {
-    outbox.beforeWorkOn(text?.length ?? 0);
+    outbox?.beforeWorkOn(text?.length ?? 0);
     const started = performance.now();
     const send = (result: StageResult): void => {
       metrics.stageTimes.add(result.stage, (performance.now() - started) / 1000);
-      outbox.add(() => writeReply(service, response, result));
+      if (outbox) outbox.add(() => writeReply(service, response, result));
+      else writeReply(service, response, result);
     };
     const parent = readTraceParent(request.headers.traceparent, request.headers.tracestate);
     if (text !== undefined) return void andThen(handleStage(env, text, parent), send);

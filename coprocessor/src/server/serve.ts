@@ -5,6 +5,7 @@ import { setFlagsFromString } from 'node:v8';
 import { collectDefaultMetrics } from 'prom-client';
 import { messageOf } from '../support/messageOf';
 import { createApp, serveStage } from './createApp';
+import { Outbox } from './Outbox';
 import type { Service } from './Service';
 
 export interface ListenOptions {
@@ -29,9 +30,11 @@ export async function serve(
   setFlagsFromString('--heap-growing-percent=50');
   collectDefaultMetrics({ register: service.metrics.registry });
   const app = createApp(service, readMetrics);
+  const outbox = new Outbox();
   const server = createServer((request, response) => {
     // Nothing is mounted around us here, so stage calls need none of Express's routing.
-    if (request.method === 'POST' && request.url === '/') serveStage(service, request, response);
+    if (request.method === 'POST' && request.url === '/')
+      serveStage(service, request, response, outbox);
     else app(request, response);
   });
   server.keepAliveTimeout = KEEP_ALIVE_MS;
