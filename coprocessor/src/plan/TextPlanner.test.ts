@@ -93,21 +93,34 @@ test.each(['[[5,1],[0,1]]', '[[0,-1]]', '[["0",1]]', '[[0,1,7]]', '[oops]]'])(
     expect(undoRewrite(`{ tree { id } }\n# supergraph-authz ${splices}`)).toBeUndefined(),
 );
 
-test.each([
-  '{ tree { ...A } } fragment A on Tree { ...A }',
-  '{ tree { ...A } } fragment A on Tree { a { ...B } } fragment B on Tree { b { ...A } }',
-  'query($x: Int) { tree { ...A } } fragment A on Tree { secret(x: $x) ... { ...A } }',
-  'subscription { ...A } fragment A on Subscription { ...B } fragment B on Subscription { on ...A }',
-  `${Array.from({ length: 30 }, (_, n) => `query Q${n} { tree { ...A } }`).join(' ')}
-   fragment A on Tree { a { ...A } }`,
-])('a cycle of fragments is refused before it is planned: %#', (text) => {
-  const supergraph = readSupergraph(
-    supergraphOf(`type Tree { a: Tree, b: Tree, secret(x: Int): Int @authz(rules: [deny]) }
-      type Query { tree: Tree } type Subscription { on: Int }`),
-  );
-  const cyclic = compilePolicy(supergraph, { rules: { deny } });
-  const name = text.includes('Q0') ? 'Q0' : undefined;
-  expect(() => planner().plan(cyclic, 'id', text, name)).toThrow(
-    'Cannot spread fragment "A" within',
-  );
+describe('fragments', () => {
+  const types = `type Tree { a: Tree, b: Tree, secret(x: Int): Int @authz(rules: [deny]) }
+    type Query { tree: Tree } type Subscription { on: Int }`;
+  const own = compilePolicy(readSupergraph(supergraphOf(types)), { rules: { deny } });
+  const plan = (text: string) => planner().plan(own, 'id', text, /Q0/.exec(text)?.[0]);
+  /** Ten fragments, each 480 deep. */
+  const chain = (last: string) =>
+    'subscription { ...A } fragment A on Subscription { ...F0 }' +
+    Array.from({ length: 10 }, (_, n) => {
+      const inner = n < 9 ? `...F${n + 1}` : last;
+      return `fragment F${n} on Subscription { ${'...{'.repeat(480)} ${inner} ${'}'.repeat(480)} }`;
+    }).join(' ');
+
+  test.each([
+    '{ tree { ...A } } fragment A on Tree { ...A }',
+    '{ tree { ...A } } fragment A on Tree { a { ...B } } fragment B on Tree { b { ...A } }',
+    'query($x: Int) { tree { ...A } } fragment A on Tree { secret(x: $x) ... { ...A } }',
+    'subscription { ...A } fragment A on Subscription { ...B } fragment B on Subscription { on ...A }',
+    `${Array.from({ length: 30 }, (_, n) => `query Q${n} { tree { ...A } }`).join(' ')}
+     fragment A on Tree { a { ...A } }`,
+    chain('...A'),
+  ])('in a cycle are refused before they are planned: %#', (text) => {
+    expect(() => plan(text)).toThrow('Cannot spread fragment "A" within');
+  });
+
+  test("too deep for graphql-js's own rules are refused as past a limit", () => {
+    expect(() => plan(chain('on'))).toThrow(
+      expect.objectContaining({ code: 'AUTHZ_LIMIT_EXCEEDED' }),
+    );
+  });
 });

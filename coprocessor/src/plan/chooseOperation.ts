@@ -3,8 +3,10 @@ import {
   Kind,
   KnownTypeNamesRule,
   LoneAnonymousOperationRule,
+  NoFragmentCyclesRule,
   NoUnusedFragmentsRule,
   NoUnusedVariablesRule,
+  OperationTypeNode,
   OverlappingFieldsCanBeMergedRule,
   specifiedRules,
   UniqueFragmentNamesRule,
@@ -28,8 +30,7 @@ import type { Operation, Plan } from './Plan';
 
 /**
  * The introspection rule takes exponential time on nested fragments, and guards nothing of ours.
- * The rule for merging fields takes quadratic time; see `assertMergeable`. Those that are left
- * all end on a cycle of fragments.
+ * The rule for merging fields takes quadratic time; see `assertMergeable`.
  */
 const BOUNDED_RULES = specifiedRules
   .filter(({ name }) => name !== 'MaxIntrospectionDepthRule')
@@ -86,6 +87,10 @@ export function chooseOperation(
   };
   const whole = operations.length <= MAX_OPERATIONS_WITH_FRAGMENTS || allFragments.length === 0;
   if (!whole) assertValid(schema, document, NAMING_RULES);
+  // The rule for a subscription's root goes down its fragments, and would hide what is wrong with them.
+  if (operations.some(({ operation }) => operation === OperationTypeNode.SUBSCRIPTION)) {
+    assertValid(schema, whole ? document : chosen, [NoFragmentCyclesRule]);
+  }
   assertValid(schema, whole ? document : chosen, RULES[executor]);
   return { document: chosen, definition, fragments };
 }
@@ -156,6 +161,10 @@ function assertValid(
   try {
     [found] = validate(schema, document, rules, { maxErrors: 1 });
   } catch (error) {
+    // Some rules recurse through fragments, whose depth is limited only once they are known to be valid.
+    if (error instanceof RangeError) {
+      throw new Refusal('AUTHZ_LIMIT_EXCEEDED', "The operation's fragments nest too deeply.");
+    }
     if (!(error instanceof GraphQLError)) throw error;
     found = error;
   } finally {
