@@ -189,8 +189,12 @@ describe('authenticate', () => {
     caught: () => Promise.reject(new Error('no database')).catch((error) => error),
     returnedRefusal: () => new UnauthenticatedError('Revoked.'),
     response: () => new Response('', { status: 401 }),
+    map: () => new Map([['sub', 'a']]),
     date: () => new Date(),
-    instance: () => new (class User { sub = 'own'; })(),
+    instance: () =>
+      new (class User {
+        sub = 'own';
+      })(),
     hang: () => new Promise(() => {}),
   };
   const who = identifier({
@@ -210,6 +214,7 @@ describe('authenticate', () => {
       caught: 500,
       returnedRefusal: 401,
       response: 500,
+      map: 500,
       date: 500,
       instance: 'own',
       hang: 500,

@@ -76,13 +76,14 @@ function toClaims(result: unknown): Claims | undefined {
   if (result == null) return undefined;
   if (result === false) throw badCredential(new UnauthenticatedError());
   try {
-    // Whatever its status, it would pass for a caller with no claims.
-    if (Object.prototype.toString.call(result) === '[object Response]') {
-      throw new TypeError('It returned a Response. Check its status, and return the claims.');
-    }
     // The response stage gets the claims as JSON, and both stages must see the same.
     const claims: unknown = isObject(result) && JSON.parse(JSON.stringify(result));
     if (!isObject(claims)) throw new TypeError('It must return an object, nothing or false.');
+    // A Response, whatever its status, or a Map would pass for a caller with no claims.
+    const kind = Object.prototype.toString.call(result).slice('[object '.length, -1);
+    if (kind !== 'Object' && Object.keys(claims).length === 0) {
+      throw new TypeError(`It returned a ${kind}. Return the claims as a plain object.`);
+    }
     return claims;
   } catch (error) {
     throw new RuleFailure('authenticate', error);

@@ -61,11 +61,12 @@ test.each([
 test.each([
   ['a promise', Promise.resolve(undefined)],
   ['an error', new Error('bad token')],
-])('a user that is %s fails the request, under not too', (_, user) => {
+])('a user or a claim that is %s fails the request, under not too', (_, user) => {
   const rules = [isAuthenticated, not(hasScope('read')), not(hasClaim('banned', true))];
   expect(rules.map((rule) => passes(rule, { user }))).toEqual(
     rules.map(() => 'INTERNAL_SERVER_ERROR'),
   );
+  expect(passes(rules[2], { user: { banned: user } })).toBe('INTERNAL_SERVER_ERROR');
   expect(passes(allow, { user })).toBe(true);
 });
 

@@ -15,7 +15,7 @@ export const allow = ready('allow', () => true);
 
 export const deny = ready('deny', () => false);
 
-export const isAuthenticated = ready('isAuthenticated', (context) => Boolean(userOf(context)));
+export const isAuthenticated = ready('isAuthenticated', (context) => Boolean(claimAt(context, [])));
 
 /** Passes when the `scope` or `scp` claim, a space-separated string or a list, holds `scope`. */
 export function hasScope(scope: string): RuleClass<PreExecutionRule> {
@@ -26,7 +26,7 @@ export function hasScope(scope: string): RuleClass<PreExecutionRule> {
   }
   return ready(`hasScope(${printArgument(scope)})`, (context) =>
     ['scope', 'scp'].some((name) => {
-      const granted = getPath(userOf(context), [name]);
+      const granted = claimAt(context, [name]);
       const scopes = typeof granted === 'string' ? granted.split(' ') : granted;
       return Array.isArray(scopes) && scopes.includes(scope);
     }),
@@ -50,7 +50,7 @@ export function hasClaim(
     throw new TypeError(`hasClaim(${given}, undefined) would admit callers who lack the claim.`);
   }
   return ready(`hasClaim(${printArgument(name)}, ${printArgument(value)})`, (context) => {
-    const held = getPath(userOf(context), path);
+    const held = claimAt(context, path);
     const isIt = (item: unknown): boolean => item === value || isDeepStrictEqual(item, value);
     return isDeepStrictEqual(held, value) || (Array.isArray(held) && held.some(isIt));
   });
@@ -68,12 +68,17 @@ function ready(
   return Object.defineProperty(preExecRule()(decide), WRITTEN, { value: written });
 }
 
-/** A promise or an error would pass for a caller with no claims. */
-function userOf(context: Context): unknown {
-  const user = context?.user;
-  if (isPromise(user)) throw new TypeError('context.user is a promise. Await it in your context.');
-  if (isError(user)) throw new TypeError('context.user is an error. Throw it.', { cause: user });
-  return user;
+/** A promise or an error on the way would pass for a caller who lacks the claim. */
+function claimAt(context: Context, path: readonly string[]): unknown {
+  let value = context?.user;
+  for (let length = 0; ; length++) {
+    if (isPromise(value) || isError(value)) {
+      const where = ['context.user', ...path.slice(0, length)].join('.');
+      throw new TypeError(`${where} is ${isError(value) ? 'an error' : 'a promise'}.`);
+    }
+    if (length === path.length) return value;
+    value = getPath(value, [path[length]!]);
+  }
 }
 
 /** A string is bare, unless it could then be taken for something else. */
