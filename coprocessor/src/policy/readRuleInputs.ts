@@ -26,6 +26,29 @@ export function readRuleInputs(
   return toInputs(selectionSet.selections.flatMap(flatten).map(unconditional));
 }
 
+const TYPENAME: FieldNode = { kind: Kind.FIELD, name: { kind: Kind.NAME, value: '__typename' } };
+
+/** A rule that selects `__typename` under a type condition must not get it elsewhere too. */
+function mayLackTypename(inputs: readonly RuleInput[] = []): boolean {
+  return inputs.some(
+    ({ key, optional, children }) =>
+      (key === '__typename' && optional) || mayLackTypename(children),
+  );
+}
+
+/**
+ * Adds `__typename` to each field that selects only fragments. Where none of them can match, as when
+ * an implementer narrows the field's type, Apollo Router would not fetch the field, and call it null.
+ */
+function withTypenames(set: SelectionSetNode, isOfField = true): SelectionSetNode {
+  const selections = set.selections.map((node): SelectionNode => {
+    if (node.kind === Kind.FRAGMENT_SPREAD || !node.selectionSet) return node;
+    return { ...node, selectionSet: withTypenames(node.selectionSet, node.kind === Kind.FIELD) };
+  });
+  if (isOfField && selections.every(({ kind }) => kind !== Kind.FIELD)) selections.push(TYPENAME);
+  return { ...set, selections };
+}
+
 interface Occurrence<Node = SelectionNode> {
   readonly node: Node;
   readonly optional: boolean;
@@ -69,7 +92,9 @@ function toInputs(occurrences: readonly Occurrence[]): RuleInput[] {
       (children?.every((child) => child.plain) ?? true);
     const args = first.arguments?.map(printOneLine).join(', ');
     const head = args ? `${first.name.value}(${args})` : first.name.value;
-    const text = selectionSet ? `${head} ${printOneLine(selectionSet)}` : head;
+    const fetched =
+      selectionSet && (mayLackTypename(children) ? selectionSet : withTypenames(selectionSet));
+    const text = fetched ? `${head} ${printOneLine(fetched)}` : head;
     return { key, name: first.name.value, head, text, plain, optional, children };
   });
 }
