@@ -71,7 +71,9 @@ export function compare(expected: Expectation, outcome: Outcome, mode: Mode): Bo
   check(outcome.status === undefined || outcome.status === 200, 'The status is not 200');
   check(reasons.length === 0 || losses.client || losses.input, 'The request was not rejected');
   check(rootDenial.length === 0 || !outcome.body.data, 'The root was not denied');
-  check(!runs.alwaysRejects || !outcome.body.errors?.some(isForbidden), 'A denial did not reject');
+  // A node that only `dropEdges` fetches never rejects, and its failure can take a whole list along.
+  const mustReject = runs.alwaysRejects && !(mayDrop && losses.input);
+  check(!mustReject || !outcome.body.errors?.some(isForbidden), 'A denial did not reject');
 
   const lossDecides =
     losses.client && (reasons.length > 0 || runs.lenient.filtered > 0 || survey.hasNodeAtRisk);

@@ -38,6 +38,52 @@ describe.each(Object.entries(hosts))('%s', (_, host) => {
       rootValue,
     );
 
+  test("an interface's redaction holds, whatever arguments an implementer adds", async () => {
+    const HasTone = preExecRule()((_, { tone }) => tone !== undefined);
+    const send = serve(
+      `interface Item { note: String @authz(rules: [HasTone], redact: "Stars") }
+      type Post implements Item { note(tone: String = "plain"): String }
+      type Query { item: Item, post: Post }`,
+      { rules: { HasTone }, redactors: { Stars: () => '***' } },
+      { item: { __typename: 'Post', note: 'n' }, post: { note: 'n' } },
+    );
+    expect(await send('{ item { note } post { note } }')).toEqual({
+      data: { item: { note: '***' }, post: { note: 'n' } },
+    });
+  });
+
+  test('a failed node that only dropEdges fetches can null its list, and does not reject', async () => {
+    const send = serve(
+      `type Query { edges: [Edge!] }
+      type Edge { cursor: String, node: Doc! }
+      type Doc @authz(rules: [ReadsStatus]) { status: String! }`,
+      { onDeny: 'reject', dropEdges: true },
+      { edges: [{ cursor: 'a', node: { status: fail('No status') } }] },
+    );
+    expect(await send('{ edges { cursor } }')).toMatchObject({
+      data: { edges: null },
+      errors: [{ path: ['edges'], extensions: { code: 'FORBIDDEN' } }],
+    });
+  });
+
+  test.each([
+    ['... on Pen { ink }', [{ ink: 'blue' }, {}]],
+    ['... on Pen { __typename }', [{ __typename: 'Pen' }, {}]],
+  ])('a rule that selects only %s sees no other __typename', async (fragment, expected) => {
+    let seen: unknown;
+    const Reads = postExecRule({ selectionSet: `{ items { ${fragment} } }` })((_, __, box) =>
+      Boolean((seen = toJson(box.items))),
+    );
+    const send = serve(
+      `type Pen { ink: String } type Cup { size: Int } union Item = Pen | Cup
+      type Box @authz(rules: [Reads]) { id: ID, items: [Item] } type Query { box: Box }`,
+      { rules: { Reads } },
+      { box: { id: 1, items: [{ __typename: 'Pen', ink: 'blue' }, { __typename: 'Cup' }] } },
+    );
+    expect(await send('{ box { id } }')).toEqual({ data: { box: { id: '1' } } });
+    expect(seen).toEqual(expected);
+  });
+
   describe('an input that fails beneath a null that another failure caused', () => {
     const posts = (rule: string) => `
       type Query { posts: [Post!] }

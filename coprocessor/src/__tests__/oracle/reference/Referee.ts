@@ -38,6 +38,8 @@ export interface Verdict {
   denials: Denial[];
   /** A denial that is certain, but waits for the value. */
   waiting: Denial[];
+  /** Whether that is a redaction with no stricter rule still to run. */
+  redacts?: boolean;
   /** The messages of the attachments with `dryRun` that deny. */
   trials: string[];
 }
@@ -219,10 +221,10 @@ export class Referee {
     const denial = { ...first, message: blame(first.formula, early), isOfObject };
     const isOpen = ({ formula, isDry }: Attachment) =>
       !isDry && truth(formula, early) === undefined;
-    const waits =
-      first.outcome === 'redact' ||
-      (!this.request.isMutation && aheadOf(first, attachments).some(isOpen));
-    return { denials: waits ? [] : [denial], waiting: waits ? [denial] : [], trials };
+    const isBehind = aheadOf(first, attachments).some(isOpen);
+    const waits = first.outcome === 'redact' || (!this.request.isMutation && isBehind);
+    const redacts = first.outcome === 'redact' && !isBehind;
+    return { denials: waits ? [] : [denial], waiting: waits ? [denial] : [], redacts, trials };
   }
 
   private early(args: object): Judge {

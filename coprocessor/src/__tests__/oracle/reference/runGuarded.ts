@@ -180,7 +180,12 @@ export function runGuarded(
     if (early) return deny(early[0].isOfObject ? withOutcome(early, at.onDeny) : early, type, at);
 
     const value = load(referee.schema, referee.data, parent, field, args);
-    const denials = referee.field(parent, field, args, deliver(value, type));
+    const late = referee.field(parent, field, args, deliver(value, type));
+    // An interface's field is decided on its own arguments, which an implementer may add to.
+    const redaction = occurrences
+      .map(({ holder, node }) => referee.fieldUpFront(holder, node))
+      .find(({ redacts }) => redacts);
+    const denials = late.length > 0 ? late : (redaction?.waiting ?? []);
     if (denials.length === 0) {
       referee.hear(own, true);
       run.hasLifted ||= referee.baselineDenies(args);
