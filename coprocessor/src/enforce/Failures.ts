@@ -39,6 +39,7 @@ import { EVERY_ITEM, pathOf, PathTree, toSegments, type Path, type Segment } fro
  *   at such a field, whose failure nulled its object      lost input  dropped; the null is a denial
  *   at an object, where only fields of ours are null      ours        dropped
  *   at an object, where ours and the client's are null    unclear     withheld
+ *   at an object with a null and a skipped or gated field unclear     withheld
  *   at an object, where nothing is null                   idle        left to its other landings
  *   the same, where a selected field was left out         stray       the same; withheld if alone
  *   at or beneath a lost object with a rule still to run  unclear     withheld
@@ -315,15 +316,23 @@ export class Failures {
   }
 
   /** For an error about the fetch of an object's fields: whose fields it can have cost. */
-  private nullsIn({ fields, keys, position }: Shape, object: JsonObject): Landing['kind'] {
-    this.scene.budget.spend(keys.length + position.added.size);
+  private nullsIn(shape: Shape, object: JsonObject): Landing['kind'] {
+    const { fields, keys, position } = shape;
+    const { verdicts, budget } = this.scene;
+    budget.spend(keys.length + position.added.size);
     const isNull = (key: string): boolean => getField(object, key) === null;
     const ours = [...position.added.keys()].some((key) => !fields.has(key) && isNull(key));
-    if (keys.some(isNull)) return ours && this.scene.verdicts ? 'unclear' : "client's";
-    if (ours || !this.scene.verdicts) return ours ? 'ours' : 'idle';
+    if (!verdicts) return keys.some(isNull) ? "client's" : ours ? 'ours' : 'idle';
+
     // Apollo Router cuts an error's path short of a field that it fetched and does not return.
-    this.scene.budget.spend(position.slots.size);
     const isLeftOut = (key: string): boolean => getField(object, key) === undefined;
+    if (keys.some(isNull)) {
+      const isGated = ({ key, upFront }: FieldShape): boolean =>
+        isLeftOut(key) && upFront.some(({ id }) => isDenial(verdicts[id]));
+      return ours || shape.skipsSome || shape.watched.some(isGated) ? 'unclear' : "client's";
+    }
+    if (ours) return 'ours';
+    budget.spend(position.slots.size);
     return [...position.slots.keys()].some(isLeftOut) ? 'stray' : 'idle';
   }
 

@@ -89,6 +89,8 @@ export interface Selection {
   /** The sites with a check on or beneath them. */
   readonly guardedSites: readonly Site[];
   readonly height: number;
+  /** Whether a literal `@skip` or `@include` leaves something out, which then has no site. */
+  readonly skipsSome: boolean;
 }
 
 export type Site = FieldSite | FragmentSite;

@@ -61,6 +61,8 @@ export class Shape {
   readonly changeable: readonly FieldShape[];
   /** With `dropEdges`, the fields named `node`: the client's, and the probes. */
   readonly nodes: readonly FieldShape[];
+  /** Whether `@skip` or `@include` leaves out something that applies here. */
+  readonly skipsSome: boolean;
 
   constructor(
     tree: ShapeTree,
@@ -71,13 +73,16 @@ export class Shape {
     budget: Budget,
   ) {
     const { plan } = tree;
-    const sites = fieldSitesWithin(
-      budget,
-      selections,
-      (site) =>
-        isIncluded(site, tree.conditions) &&
-        (site.kind === 'field' || !type || matches(plan.policy.schema, site.child.scope, type)),
-    );
+    let skipsSome = selections.some((selection) => selection.skipsSome);
+    const sites = fieldSitesWithin(budget, selections, (site) => {
+      if (site.kind !== 'field' && type && !matches(plan.policy.schema, site.child.scope, type)) {
+        return false;
+      }
+      const isSelected = isIncluded(site, tree.conditions);
+      skipsSome ||= !isSelected || (site.kind !== 'field' && site.child.skipsSome);
+      return isSelected;
+    });
+    this.skipsSome = skipsSome;
     const groups = groupByKey(sites);
     budget.spend(STEPS_PER_SHAPE + STEPS_PER_FIELD * groups.size);
     tree.size += sites.length + checks.length + 1;

@@ -71,7 +71,8 @@ export function readSelections(
         height = Math.max(height, 1 + (site.child?.height ?? 0));
       }
       if (height > maxDepth) throw tooDeep(maxDepth);
-      selection = { node, scope, sites, guardedSites: sites.filter(isGuarded), height };
+      const skipsSome = node.selections.some((child) => !readConditions(child));
+      selection = { node, scope, sites, guardedSites: sites.filter(isGuarded), height, skipsSome };
       byScope.set(key, selection);
       all.push(selection);
     }

@@ -22,3 +22,24 @@ test('it is shown where nothing was left out', async () => {
   const { body } = await supergraphResponse(entries, { data, errors: [error] });
   expect(body.errors).toMatchObject([error, { path: ['post'] }]);
 });
+
+test.each([
+  ['denied', '{ stats { total secret } }'],
+  ['skipped', '{ stats { total ... @include(if: false) { secret } } }'],
+  ['deeply skipped', '{ stats { total ... { secret @skip(if: true) } } }'],
+  ['conditional', 'query($v: Boolean = false) { stats { total secret @include(if: $v) } }'],
+])("a null of the client's own does not explain it, beside a %s field", async (_, query) => {
+  const { entries } = await begin(query, BOB);
+  const reply = await supergraphResponse(entries, {
+    data: { stats: { total: null } },
+    errors: [error],
+  });
+  expect(reply.body.errors[0]).toMatchObject({ message: WITHHELD, path: ['stats'] });
+});
+
+test("a null of the client's own explains it where nothing was left out", async () => {
+  const { entries } = await begin('{ stats { total secret } post { owner } }', ADMIN);
+  const data = { stats: { total: null, secret: 42 }, post: { owner: 'bob' } };
+  const { body } = await supergraphResponse(entries, { data, errors: [error] });
+  expect(body.errors).toMatchObject([error, { path: ['post'] }]);
+});
