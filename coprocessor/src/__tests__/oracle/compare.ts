@@ -60,7 +60,7 @@ export function compare(expected: Expectation, outcome: Outcome, mode: Mode): Bo
     return 'exact';
   }
 
-  checkSecrecy(runs, outcome);
+  checkSecrecy(runs, outcome, losses.client);
   checkUnfetched(expected, runs, outcome);
 
   const reasons = [...rootDenial, ...survey.rejections];
@@ -155,8 +155,12 @@ function checkRejection(outcome: Outcome, reasons: string[] | undefined, execute
   check(executed === (emitted !== undefined), 'A rejection is wrong about having executed');
 }
 
-function checkSecrecy({ lenient }: GuardedRuns, { body }: Outcome): void {
-  const visible = new Set(marksIn(lenient.result));
+function checkSecrecy({ lenient, survey }: GuardedRuns, { body }: Outcome, hasLoss: boolean): void {
+  // An item that goes only for holding a denied object is no secret, and may fail before it can go.
+  // An edge is guarded by its node.
+  const dropsEdge = [...survey.happened].some((event) => event.startsWith('edge dropped'));
+  const ofHolders = hasLoss && !dropsEdge ? survey.result.errors : undefined;
+  const visible = new Set(marksIn([lenient.result, ofHolders]));
   check(
     marksIn(body).every((mark) => visible.has(mark)),
     'A marked value leaked',

@@ -52,6 +52,20 @@ describe.each(Object.entries(hosts))('%s', (_, host) => {
     });
   });
 
+  test('an item that holds a denied object is no secret, and nor is its own failure', async () => {
+    const send = serve(
+      `type Query { rows: [Row!] }
+      type Row { label: String!, card: Card! }
+      type Card @authz(rules: [Never]) { number: String }`,
+      { onDeny: 'filter' },
+      { rows: [{ label: fail('No label'), card: { number: '4242' } }] },
+    );
+    expect(await send('{ rows { label card { number } } }')).toMatchObject({
+      data: { rows: null },
+      errors: [{ message: 'No label', path: ['rows', 0, 'label'] }],
+    });
+  });
+
   test('a failed node that only dropEdges fetches can null its list, and does not reject', async () => {
     const send = serve(
       `type Query { edges: [Edge!] }
