@@ -1,5 +1,5 @@
 import { parse, validate, type DocumentNode } from 'graphql';
-import { check, compare, report } from './compare';
+import { check, compare, report, visibleMarks } from './compare';
 import { marksIn } from './data';
 import { eventsOf } from './eventsOf';
 import { PRELUDE, RELEASED_PRELUDE } from './generate/printTypes';
@@ -97,9 +97,10 @@ function checkSurplus(
   asked: Expectation,
   unconditional: Expectation,
   { body, surplus = [] }: Outcome,
-  { onDeny }: Mode,
+  mode: Mode,
 ): boolean {
-  const visible = new Set(marksIn(asked[onDeny].lenient.result));
+  const { onDeny } = mode;
+  const visible = visibleMarks(asked, mode);
   const open = surplus.length > 0 ? marksIn(unconditional[onDeny].survey.result) : [];
   for (const mark of surplus) if (open.includes(mark)) visible.add(mark);
   check(

@@ -60,7 +60,7 @@ export function compare(expected: Expectation, outcome: Outcome, mode: Mode): Bo
     return 'exact';
   }
 
-  checkSecrecy(runs, outcome, losses.client);
+  checkSecrecy(visibleMarks(expected, mode), outcome);
   checkUnfetched(expected, runs, outcome);
 
   const reasons = [...rootDenial, ...survey.rejections];
@@ -155,12 +155,17 @@ function checkRejection(outcome: Outcome, reasons: string[] | undefined, execute
   check(executed === (emitted !== undefined), 'A rejection is wrong about having executed');
 }
 
-function checkSecrecy({ lenient, survey }: GuardedRuns, { body }: Outcome, hasLoss: boolean): void {
+/** All the marks that the caller may get. */
+export function visibleMarks(expected: Expectation, { onDeny }: Mode): Set<string> {
+  const { lenient, survey } = expected[onDeny];
   // An item that goes only for holding a denied object is no secret, and may fail before it can go.
   // An edge is guarded by its node.
   const dropsEdge = [...survey.happened].some((event) => event.startsWith('edge dropped'));
-  const ofHolders = hasLoss && !dropsEdge ? survey.result.errors : undefined;
-  const visible = new Set(marksIn([lenient.result, ofHolders]));
+  const ofHolders = expected.losses.client && !dropsEdge ? survey.result.errors : undefined;
+  return new Set(marksIn([lenient.result, ofHolders]));
+}
+
+function checkSecrecy(visible: Set<string>, { body }: Outcome): void {
   check(
     marksIn(body).every((mark) => visible.has(mark)),
     'A marked value leaked',
