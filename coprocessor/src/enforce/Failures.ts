@@ -37,6 +37,8 @@ import { EVERY_ITEM, pathOf, PathTree, toSegments, type Path, type Segment } fro
  *   at or beneath any other denied value                  any         dropped
  *   at a field that is only ours, or that is skipped      ours        dropped
  *   at such a field, whose failure nulled its object      lost input  dropped; the null is a denial
+ *   at an object with a denied value inside               any         withheld
+ *   at an abstract type's, with a lost object inside      unclear     withheld
  *   at an object, where only fields of ours are null      ours        dropped
  *   at an object, where ours and the client's are null    unclear     withheld
  *   at an object with a null and a skipped or gated field unclear     withheld
@@ -48,6 +50,9 @@ import { EVERY_ITEM, pathOf, PathTree, toSegments, type Path, type Segment } fro
  * An object is lost if a failing non-null field nulled it: it existed, errors still tell of it, and
  * its rules have nothing to run on. A router reports a failed entity fetch at the object itself, so
  * a null at the error's own path is lost too, if a non-null field of it needs such a fetch.
+ *
+ * Apollo Router cuts a path short at a key that the operation lacks. That may be its own alias of a
+ * field whose type differs between implementers, so an error at an object can be about anything in it.
  *
  * An error lands several times if its path stands for every item, if the executor may have got its
  * index wrong, or if it has no path. It is withheld unless they agree. A withheld error keeps its
@@ -67,6 +72,8 @@ interface Landing {
   readonly at: Path | undefined;
   readonly kind: 'ours' | 'lost input' | 'unclear' | 'idle' | 'stray' | "client's";
   readonly addition?: Addition;
+  /** The path ends at an object that is there, and may have been cut short. */
+  readonly isAtObject?: boolean;
 }
 
 type Fate = 'shown' | 'dropped' | 'withheld';
@@ -202,10 +209,11 @@ export class Failures {
   private fateOf(route: Route, denials: Denials, isReport: boolean): Fate {
     const fates = new Set<Fate>();
     let isStray = false;
-    for (const { kind, at } of this.land(route)) {
+    for (const { kind, at, isAtObject } of this.land(route)) {
       const edit = kind === 'ours' ? undefined : denials.editOver(at);
       if (edit?.kind === 'replace') fates.add('withheld');
       else if (kind === 'ours' || edit) fates.add('dropped');
+      else if (isAtObject && denials.editsWithin(at)) fates.add('withheld');
       else if (kind === "client's" || (kind === 'unclear' && isReport)) fates.add('shown');
       else if (kind === 'stray') isStray = Boolean(route);
       else if (kind !== 'idle') fates.add('withheld');
@@ -281,11 +289,16 @@ export class Failures {
         object: JsonObject,
         at: Path | undefined,
         next: number,
+        isAbstract = false,
       ): void => {
         const key = route?.[next];
         const field = typeof key === 'string' ? shape.fields.get(key) : undefined;
         const isOurs = !field && isUnasked(shape, key);
-        if (!field) landings.push({ at, kind: isOurs ? 'ours' : this.nullsIn(shape, object) });
+        if (!field) {
+          const kind = isOurs ? 'ours' : this.nullsIn(shape, object);
+          const mayBeCut = route && isAbstract && kind !== 'ours' && this.holdsLost(shape, object);
+          landings.push({ at, kind: mayBeCut ? 'unclear' : kind, isAtObject: Boolean(route) });
+        }
         for (const each of field ? [field] : route ? [] : shape.changeable) {
           inValue(each, getField(object, each.key), { prev: at, key: each.key }, next + 1);
         }
@@ -298,7 +311,8 @@ export class Failures {
         } else if (!field.isPruned || typeof value !== 'object') {
           landings.push({ at, kind: "client's" });
         } else if (!Array.isArray(value)) {
-          inObject(field.shapeOf(value as JsonObject, budget), value as JsonObject, at, next);
+          const object = value as JsonObject;
+          inObject(field.shapeOf(object, budget), object, at, next, !field.isConcrete);
         } else if (typeof key === 'number' && key in value) {
           inValue(field, value[key], { prev: at, key }, next + 1);
         } else {
@@ -334,6 +348,22 @@ export class Failures {
     if (ours) return 'ours';
     budget.spend(position.slots.size);
     return [...position.slots.keys()].some(isLeftOut) ? 'stray' : 'idle';
+  }
+
+  /** Whether a null in `object`, at any depth, may stand for an object whose rules did not run. */
+  private holdsLost(shape: Shape, object: JsonObject): boolean {
+    const { verdicts, budget } = this.scene;
+    const isLost = (field: FieldShape, value: unknown): boolean => {
+      budget.spend(1);
+      if (Array.isArray(value)) return value.some((item) => isLost(field, item));
+      if (isObject(value)) return this.holdsLost(field.shapeOf(value, budget), value);
+      budget.spend(verdicts?.length ?? 0);
+      return value === null && Boolean(verdicts?.some(isOpen));
+    };
+    budget.spend(shape.watched.length);
+    return shape.watched.some(
+      (field) => field.isEntered && isLost(field, getField(object, field.key)),
+    );
   }
 
   /** The value of `from` at `at`, or all the data, is null, and the error goes on by `rest`. */

@@ -120,10 +120,11 @@ export class FieldShape {
   /** For the field's value and then for each level of list items. */
   readonly nonNull: readonly boolean[];
   readonly listDepth: number;
+  /** Whether all its objects have one type. */
+  readonly isConcrete: boolean;
   /** Absent if it depends on the type of the parent, and that is not known. */
   private readonly type: GraphQLCompositeType | undefined;
   private readonly typenameKeys: readonly string[];
-  private readonly isConcrete: boolean;
   private byTypename: Map<string, Shape> | undefined;
   private general: Shape | undefined;
 

@@ -1,5 +1,8 @@
+import { postExecRule } from 'supergraph-authz';
 import { WITHHELD } from '../../enforce/Failures';
 import { ADMIN, blog, BOB } from '../blog';
+import { apolloStages, inMemory } from '../fakeRouter';
+import { supergraphOf } from '../supergraphOf';
 
 const { begin, supergraphResponse } = blog({ onDeny: 'mask' });
 const error = { message: 'The secret is 42', path: ['stats'] };
@@ -42,4 +45,40 @@ test("a null of the client's own explains it where nothing was left out", async 
   const data = { stats: { total: null, secret: 42 }, post: { owner: 'bob' } };
   const { body } = await supergraphResponse(entries, { data, errors: [error] });
   expect(body.errors).toMatchObject([error, { path: ['post'] }]);
+});
+
+describe("an error whose path was cut at the router's own alias", () => {
+  const supergraphSdl = supergraphOf(`
+    type Query { items: [Item] }
+    interface Item { note: String, doc: Doc }
+    type Card implements Item { note: String @authz(rules: [IsOpen]), doc: Doc, open: Boolean }
+    type Doc @authz(rules: [IsOpen]) { title: String!, open: Boolean }`);
+  const IsOpen = postExecRule({ selectionSet: '{ open }' })((_, __, value, parent) =>
+    Boolean((value ?? parent).open),
+  );
+  const call = inMemory({ supergraphSdl, rules: { IsOpen }, onDeny: 'mask' });
+  const cut = { message: 'The secret is 42', path: ['items', 0] };
+
+  test.each([
+    ['is withheld beside a denied field', '{ note }', { note: null, open: false }, WITHHELD],
+    ['is shown beside an allowed one', '{ note }', { note: null, open: true }, cut.message],
+    ['is withheld above a lost object', '{ doc { title } }', { doc: null }, WITHHELD],
+    [
+      'is withheld above a denied one',
+      '{ doc { title } }',
+      { doc: { title: 'T', open: false } },
+      WITHHELD,
+    ],
+    [
+      'is shown above an allowed one',
+      '{ doc { title } }',
+      { doc: { title: 'T', open: true } },
+      cut.message,
+    ],
+  ])('%s', async (_, selection, item, message) => {
+    const chunks = [{ data: { items: [{ ...item, __typename: 'Card' }] }, errors: [cut] }];
+    const send = apolloStages(call, async () => ({ status: 200, chunks }), supergraphSdl);
+    const { body } = await send({ query: `{ items ${selection} }` });
+    expect(body.errors[0]).toMatchObject({ message, path: cut.path });
+  });
 });
