@@ -10,6 +10,7 @@ import { byName, toFormula } from '../../../coprocessor/src/analysis/Formula';
 import { isBlanket } from '../../../coprocessor/src/analysis/isBlanket';
 import { objectTypes, rootTypes } from '../../../coprocessor/src/policy/objectTypes';
 import type { Attachment, Policy } from '../../../coprocessor/src/policy/Policy';
+import { isEnforced } from '../../../coprocessor/src/policy/resolveAttachments';
 import { nulls, type Action } from '../../../coprocessor/src/rules/Effect';
 import { leavesOf } from '../../../coprocessor/src/rules/Expression';
 import { someOf } from '../../../coprocessor/src/support/someOf';
@@ -75,7 +76,7 @@ function causesAt(
   const { schema, guards, valueActions } = policy;
   const coordinate = `${parent.name}.${field.name}`;
   const at = (place: string): Attachment[] =>
-    (guards.get(place)?.attachments ?? []).filter(({ effect }) => !effect.dryRun);
+    (guards.get(place)?.attachments ?? []).filter(isEnforced);
   // There, a denial up front rejects whatever its outcome is.
   const rejectsEarly =
     parent === schema.getMutationType() || parent === schema.getSubscriptionType();
