@@ -87,6 +87,29 @@ test('a wildcard on an interface holds for its implementers, and one on an input
   });
 });
 
+test.each([
+  ['{ item { ... on Pen { ink } } }', 'item { ... on Pen { ink } __typename }'],
+  ['{ item { ... on Item { id } } }', 'item { ... on Item { id } }'],
+  ['{ item { ... { id } } }', 'item { ... { id } }'],
+  ['{ item { ... { ... on Pen { ink } } } }', 'item { ... { ... on Pen { ink } } __typename }'],
+  ['{ item { ... on Pen { __typename } } }', 'item { ... on Pen { __typename } }'],
+  [
+    '{ item { ... on Pen { __typename } next { ... on Pen { ink } } } }',
+    'item { ... on Pen { __typename } next { ... on Pen { ink } __typename } }',
+  ],
+])(
+  '%s is fetched with a __typename only where its fragments may all miss',
+  (selectionSet, text) => {
+    const sdl = supergraphOf(`
+    interface Item { id: ID, next: Item }
+    type Pen implements Item { id: ID, next: Item, ink: String }
+    type Box @authz(rules: [A]) { item: Item }
+    type Query { box: Box }`);
+    const { guards } = compile(sdl, { rules: { A: reading(selectionSet) } });
+    expect([...guards.get('Box')!.inputs.values()].flat()).toMatchObject([{ text }]);
+  },
+);
+
 test("an interface's selectionSet is narrowed to each implementer, at any depth", () => {
   const sdl = supergraphOf(`
     interface Item @authz(rules: [A]) { owner: Actor }
@@ -101,7 +124,7 @@ test("an interface's selectionSet is narrowed to each implementer, at any depth"
   const read = (type: string) =>
     [...guards.get(type)!.inputs.values()].flat().map(({ text }) => text);
   expect(read('Post')).toEqual(['owner { __typename }', 'note']);
-  expect(read('Page')).toEqual(['owner { ... on Team { size } }']);
+  expect(read('Page')).toEqual(['owner { ... on Team { size } __typename }']);
   expect(() => compile(sdl, { rules: { A }, authSchema: { Page: uses('A') } })).toThrow(
     'not valid on Page',
   );

@@ -1,7 +1,12 @@
 import {
+  isObjectType,
   Kind,
+  TypeInfo,
+  visit,
+  visitWithTypeInfo,
   type FieldNode,
   type GraphQLSchema,
+  type InlineFragmentNode,
   type SelectionNode,
   type SelectionSetNode,
 } from 'graphql';
@@ -23,29 +28,54 @@ export function readRuleInputs(
       ? selection.selectionSet.selections.flatMap(flatten)
       : [];
   };
-  return toInputs(selectionSet.selections.flatMap(flatten).map(unconditional));
+  const selections = selectionSet.selections.flatMap(flatten);
+  const certain = findCertain(schema, type, { ...selectionSet, selections });
+  return toInputs(selections.map(unconditional), certain);
 }
 
 const TYPENAME: FieldNode = { kind: Kind.FIELD, name: { kind: Kind.NAME, value: '__typename' } };
 
-/** A rule that selects `__typename` under a type condition must not get it elsewhere too. */
-function mayLackTypename(inputs: readonly RuleInput[] = []): boolean {
-  return inputs.some(
-    ({ key, optional, children }) =>
-      (key === '__typename' && optional) || mayLackTypename(children),
-  );
+/** The selections that give a field on each object that they are applied to. */
+type Certain = ReadonlySet<SelectionNode>;
+
+function findCertain(schema: GraphQLSchema, type: FieldedType, set: SelectionSetNode): Certain {
+  const certain = new Set<SelectionNode>();
+  const info = new TypeInfo(schema, type);
+  const leave = (node: InlineFragmentNode): void => {
+    const parent = info.getParentType();
+    const applies = isObjectType(parent) || info.getType() === parent;
+    if (applies && node.selectionSet.selections.some((inner) => certain.has(inner))) {
+      certain.add(node);
+    }
+  };
+  const Field = (node: FieldNode): void => void certain.add(node);
+  visit(set, visitWithTypeInfo(info, { Field, InlineFragment: { leave } }));
+  return certain;
 }
 
 /**
- * Adds `__typename` to each field that selects only fragments. Where none of them can match, as when
+ * Adds `__typename` to each field whose fragments may all miss. Where none of them can match, as when
  * an implementer narrows the field's type, Apollo Router would not fetch the field, and call it null.
  */
-function withTypenames(set: SelectionSetNode, isOfField = true): SelectionSetNode {
+function withTypenames(
+  set: SelectionSetNode,
+  inputs: readonly RuleInput[],
+  certain: Certain,
+  isOfField = true,
+): SelectionSetNode {
   const selections = set.selections.map((node): SelectionNode => {
     if (node.kind === Kind.FRAGMENT_SPREAD || !node.selectionSet) return node;
-    return { ...node, selectionSet: withTypenames(node.selectionSet, node.kind === Kind.FIELD) };
+    const isField = node.kind === Kind.FIELD;
+    const inner = isField
+      ? (inputs.find(({ key }) => key === (node.alias ?? node.name).value)?.children ?? [])
+      : inputs;
+    return { ...node, selectionSet: withTypenames(node.selectionSet, inner, certain, isField) };
   });
-  if (isOfField && selections.every(({ kind }) => kind !== Kind.FIELD)) selections.push(TYPENAME);
+  // A rule that selects `__typename` under a type condition must not get it elsewhere too.
+  const isSelected = inputs.some(({ key }) => key === '__typename');
+  if (isOfField && !isSelected && !set.selections.some((node) => certain.has(node))) {
+    selections.push(TYPENAME);
+  }
   return { ...set, selections };
 }
 
@@ -58,7 +88,7 @@ function unconditional(node: SelectionNode): Occurrence {
   return { node, optional: false };
 }
 
-function toInputs(occurrences: readonly Occurrence[]): RuleInput[] {
+function toInputs(occurrences: readonly Occurrence[], certain: Certain): RuleInput[] {
   const byKey = new Map<string, Array<Occurrence<FieldNode>>>();
   const collect = ({ node, optional }: Occurrence): void => {
     if (node.kind === Kind.FIELD) {
@@ -79,7 +109,7 @@ function toInputs(occurrences: readonly Occurrence[]): RuleInput[] {
         optional: optional && fields.length > 1,
       })),
     );
-    const children = first.selectionSet && toInputs(below);
+    const children = first.selectionSet && toInputs(below, certain);
     const selectionSet = first.selectionSet && {
       ...first.selectionSet,
       selections: below.map(({ node }) => node),
@@ -92,8 +122,7 @@ function toInputs(occurrences: readonly Occurrence[]): RuleInput[] {
       (children?.every((child) => child.plain) ?? true);
     const args = first.arguments?.map(printOneLine).join(', ');
     const head = args ? `${first.name.value}(${args})` : first.name.value;
-    const fetched =
-      selectionSet && (mayLackTypename(children) ? selectionSet : withTypenames(selectionSet));
+    const fetched = selectionSet && withTypenames(selectionSet, children!, certain);
     const text = fetched ? `${head} ${printOneLine(fetched)}` : head;
     return { key, name: first.name.value, head, text, plain, optional, children };
   });
