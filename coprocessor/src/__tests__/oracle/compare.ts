@@ -72,7 +72,7 @@ export function compare(expected: Expectation, outcome: Outcome, mode: Mode): Bo
   check(reasons.length === 0 || losses.client || losses.input, 'The request was not rejected');
   check(rootDenial.length === 0 || !outcome.body.data, 'The root was not denied');
   // A node that only `dropEdges` fetches never rejects, and its failure can take a whole list along.
-  const mustReject = runs.alwaysRejects && !(mayDrop && losses.input);
+  const mustReject = runs.alwaysRejects && !(losses.input && losses.node);
   check(!mustReject || !outcome.body.errors?.some(isForbidden), 'A denial did not reject');
 
   const lossDecides =

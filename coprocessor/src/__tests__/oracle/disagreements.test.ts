@@ -80,6 +80,18 @@ describe.each(Object.entries(hosts))('%s', (_, host) => {
     });
   });
 
+  test('any other lost input rejects, with dropEdges too', async () => {
+    const send = serve(
+      `type Query { doc: Doc }
+      type Doc @authz(rules: [ReadsStatus]) { id: ID, status: String! }`,
+      { onDeny: 'reject', dropEdges: true },
+      { doc: { id: 1, status: fail('No status') } },
+    );
+    const { data, errors } = await send('{ doc { id } }');
+    expect(data).toBeFalsy();
+    expect(errors).toMatchObject([{ extensions: { code: 'FORBIDDEN', executed: true } }]);
+  });
+
   test.each([
     ['... on Pen { ink }', [{ ink: 'blue' }, {}]],
     ['... on Pen { __typename }', [{ __typename: 'Pen' }, {}]],

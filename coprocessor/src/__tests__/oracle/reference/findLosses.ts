@@ -19,13 +19,15 @@ export interface Losses {
   client: boolean;
   /** In a rule's input or an edge's node, nulling the object that is to be decided. */
   input: boolean;
+  /** Whether that may be an edge's node. */
+  node: boolean;
   /** The messages of the inputs that fail under a key which the client uses too, on some type. */
   lookAlikes: string[];
 }
 
 export function findLosses(nullableSchema: GraphQLSchema, referee: Referee): Losses {
   const { schema, guards, request, data } = referee;
-  const losses: Losses = { client: false, input: false, lookAlikes: [] };
+  const losses: Losses = { client: false, input: false, node: false, lookAlikes: [] };
   if (data.nonNullFailures === 0) return losses;
 
   const keys = new Set<string>();
@@ -51,10 +53,15 @@ export function findLosses(nullableSchema: GraphQLSchema, referee: Referee): Los
   const inspectNode = (edge: Entity, list: string) => {
     const type = referee.typeOf(edge);
     if (!isDroppable(guards.policy, list, type) || !guards.guardsNode(type)) return;
+    const before = { input: losses.input, mightLose };
+    losses.input = mightLose = false;
     inspectInputs(guards.ofField(type, 'node'), edge);
     const node: any = load(schema, data, edge, 'node', request.argumentsOf(type, UNSELECTED_NODE));
     if (node instanceof GraphQLError) losses.input ||= isNonNullType(type.getFields().node.type);
     else inspect(node, type.getFields().node.type);
+    losses.node ||= losses.input || mightLose;
+    losses.input ||= before.input;
+    mightLose ||= before.mightLose;
   };
 
   const rootValue = rootEntity(request.rootType.name, data);
