@@ -1,15 +1,10 @@
-import {
-  getNamedType,
-  GraphQLError,
-  isListType,
-  isNonNullType,
-  type GraphQLCompositeType,
-  type GraphQLOutputType,
-} from 'graphql';
+import { GraphQLError, isNonNullType, type GraphQLCompositeType } from 'graphql';
 import type { Addition, Check, Plan, Verdicts } from '../plan/Plan';
+import { looksLikePlannerAlias, plannerAliases, withoutPlannerAlias } from '../plan/plannerAliases';
 import type { FieldShape, Shape } from '../plan/Shape';
-import { concreteTypes } from '../policy/concreteTypes';
+import { concreteTypes, typesReturned } from '../policy/concreteTypes';
 import type { RuleInput } from '../policy/Policy';
+import { isNonNullForm } from '../policy/readForms';
 import { isDenial, isOpen } from '../rules/Expression';
 import type { Budget } from '../support/Budget';
 import { getField, getOrCreate, isObject, type JsonObject } from '../support/objects';
@@ -37,11 +32,10 @@ import { EVERY_ITEM, pathOf, PathTree, toSegments, type Path, type Segment } fro
  *   at or beneath any other denied value                  any         dropped
  *   at a field that is only ours, or that is skipped      ours        dropped
  *   at such a field, whose failure nulled its object      lost input  dropped; the null is a denial
- *   at an object with a denied value inside               any         withheld
- *   at an abstract type's, with a lost object inside      unclear     withheld
  *   at an object, where only fields of ours are null      ours        dropped
  *   at an object, where ours and the client's are null    unclear     withheld
- *   at an object with a null and a skipped or gated field unclear     withheld
+ *   at an object with a null, and a guarded field unrun   unclear     withheld
+ *   at an object with a contested key that hides a guard  unclear     withheld
  *   at an object, where nothing is null                   idle        left to its other landings
  *   the same, where a selected field was left out         stray       the same; withheld if alone
  *   at or beneath a lost object with a rule still to run  unclear     withheld
@@ -51,8 +45,8 @@ import { EVERY_ITEM, pathOf, PathTree, toSegments, type Path, type Segment } fro
  * its rules have nothing to run on. A router reports a failed entity fetch at the object itself, so
  * a null at the error's own path is lost too, if a non-null field of it needs such a fetch.
  *
- * Apollo Router cuts a path short at a key that the operation lacks. That may be its own alias of a
- * field whose type differs between implementers, so an error at an object can be about anything in it.
+ * A key is contested if a planner may send it under an alias, at which routers cut an error's path
+ * short. An error at an object also lands at each of its guarded fields that is null or contested.
  *
  * An error lands several times if its path stands for every item, if the executor may have got its
  * index wrong, or if it has no path. It is withheld unless they agree. A withheld error keeps its
@@ -72,8 +66,6 @@ interface Landing {
   readonly at: Path | undefined;
   readonly kind: 'ours' | 'lost input' | 'unclear' | 'idle' | 'stray' | "client's";
   readonly addition?: Addition;
-  /** The path ends at an object that is there, and may have been cut short. */
-  readonly isAtObject?: boolean;
 }
 
 type Fate = 'shown' | 'dropped' | 'withheld';
@@ -115,7 +107,9 @@ export class Failures {
     if (!this.failedPaths) {
       this.failedPaths = new PathTree();
       for (const failure of this.all) {
-        const route = pathOf(failure) ?? [];
+        const path = pathOf(failure) ?? [];
+        const alias = path.findIndex(looksLikePlannerAlias);
+        const route = alias === -1 ? path : path.slice(0, alias);
         this.scene.budget.spend(STEPS_PER_LANDING * route.length);
         this.failedPaths.set(this.scene.delivery.misplacesErrors ? blur(route) : route, true);
       }
@@ -184,7 +178,8 @@ export class Failures {
     if (!path && (denials.anyFetched || this.mentionsOurs(error.path))) fate = 'withheld';
     if (this.mentionsOurs(error.message) || this.mentionsOurs(path)) fate = 'withheld';
 
-    const shown = path && denials.renumber(path);
+    const moved = path && denials.renumber(this.unalias(path));
+    const shown = moved?.map((key, index) => (isIndex(key) ? key : path![index]!));
     if (fate === 'withheld') {
       if (isReport) return undefined;
       // In a dry run no denial explains the null that our field left, so the error has to.
@@ -209,11 +204,10 @@ export class Failures {
   private fateOf(route: Route, denials: Denials, isReport: boolean): Fate {
     const fates = new Set<Fate>();
     let isStray = false;
-    for (const { kind, at, isAtObject } of this.land(route)) {
+    for (const { kind, at } of this.land(route)) {
       const edit = kind === 'ours' ? undefined : denials.editOver(at);
       if (edit?.kind === 'replace') fates.add('withheld');
       else if (kind === 'ours' || edit) fates.add('dropped');
-      else if (isAtObject && denials.editsWithin(at)) fates.add('withheld');
       else if (kind === "client's" || (kind === 'unclear' && isReport)) fates.add('shown');
       else if (kind === 'stray') isStray = Boolean(route);
       else if (kind !== 'idle') fates.add('withheld');
@@ -227,14 +221,31 @@ export class Failures {
   }
 
   private routeOf(error: unknown): Route {
-    const path = pathOf(error);
-    if (path)
+    const written = pathOf(error);
+    if (written) {
+      const path = this.unalias(written);
       return this.scene.delivery.misplacesErrors && this.isFetchedApart(path) ? blur(path) : path;
+    }
     // Hive Router names the objects of a failed fetch here, as in `posts.@`.
     const affected = isObject(error) && isObject(error.extensions) && error.extensions.affectedPath;
     return typeof affected === 'string' && affected
       ? pathOf({ path: affected.split('.') })
       : undefined;
+  }
+
+  /** The path by the operation's own keys. An alias stays if it cannot be told which key it means. */
+  private unalias(path: readonly Segment[]): readonly Segment[] {
+    const { plan, budget } = this.scene;
+    if (!path.some(looksLikePlannerAlias) || plannerAliases(plan, budget).areImitated) return path;
+    return path.map(withoutPlannerAlias);
+  }
+
+  private contestedIn({ position }: Shape): string[] {
+    const { plan, verdicts, budget } = this.scene;
+    if (!verdicts || !plan.policy.isSupergraph) return [];
+    const keys = [...(plannerAliases(plan, budget).contested.get(position) ?? [])];
+    budget.spend(keys.length);
+    return keys;
   }
 
   /** Whether a gateway may have made `path` up from several fetches, and not got it from one. */
@@ -281,23 +292,24 @@ export class Failures {
   /** Follows a route into the data, as far as anything there is guarded or ours. */
   private land(route: Route): Landing[] {
     return getOrCreate(this.landings, String(JSON.stringify(route)), () => {
-      const { root, response, budget } = this.scene;
+      const { root, response, verdicts, budget } = this.scene;
       const landings: Landing[] = [];
+      if (verdicts && route?.some(looksLikePlannerAlias)) {
+        landings.push({ at: undefined, kind: 'unclear' });
+      }
 
       const inObject = (
         shape: Shape,
         object: JsonObject,
         at: Path | undefined,
         next: number,
-        isAbstract = false,
       ): void => {
         const key = route?.[next];
         const field = typeof key === 'string' ? shape.fields.get(key) : undefined;
         const isOurs = !field && isUnasked(shape, key);
-        if (!field) {
-          const kind = isOurs ? 'ours' : this.nullsIn(shape, object);
-          const mayBeCut = route && isAbstract && kind !== 'ours' && this.holdsLost(shape, object);
-          landings.push({ at, kind: mayBeCut ? 'unclear' : kind, isAtObject: Boolean(route) });
+        if (!field) landings.push({ at, kind: isOurs ? 'ours' : this.nullsIn(shape, object) });
+        if (!field && !isOurs && route) {
+          for (const landing of this.beneath(shape, object, at)) landings.push(landing);
         }
         for (const each of field ? [field] : route ? [] : shape.changeable) {
           inValue(each, getField(object, each.key), { prev: at, key: each.key }, next + 1);
@@ -311,8 +323,7 @@ export class Failures {
         } else if (!field.isPruned || typeof value !== 'object') {
           landings.push({ at, kind: "client's" });
         } else if (!Array.isArray(value)) {
-          const object = value as JsonObject;
-          inObject(field.shapeOf(object, budget), object, at, next, !field.isConcrete);
+          inObject(field.shapeOf(value as JsonObject, budget), value as JsonObject, at, next);
         } else if (typeof key === 'number' && key in value) {
           inValue(field, value[key], { prev: at, key }, next + 1);
         } else {
@@ -343,27 +354,27 @@ export class Failures {
     if (keys.some(isNull)) {
       const isGated = ({ key, upFront }: FieldShape): boolean =>
         isLeftOut(key) && upFront.some(({ id }) => isDenial(verdicts[id]));
-      return ours || shape.skipsSome || shape.watched.some(isGated) ? 'unclear' : "client's";
+      return ours || shape.skipsGuarded || shape.watched.some(isGated) ? 'unclear' : "client's";
     }
     if (ours) return 'ours';
     budget.spend(position.slots.size);
     return [...position.slots.keys()].some(isLeftOut) ? 'stray' : 'idle';
   }
 
-  /** Whether a null in `object`, at any depth, may stand for an object whose rules did not run. */
-  private holdsLost(shape: Shape, object: JsonObject): boolean {
-    const { verdicts, budget } = this.scene;
-    const isLost = (field: FieldShape, value: unknown): boolean => {
-      budget.spend(1);
-      if (Array.isArray(value)) return value.some((item) => isLost(field, item));
-      if (isObject(value)) return this.holdsLost(field.shapeOf(value, budget), value);
-      budget.spend(verdicts?.length ?? 0);
-      return value === null && Boolean(verdicts?.some(isOpen));
-    };
-    budget.spend(shape.watched.length);
-    return shape.watched.some(
-      (field) => field.isEntered && isLost(field, getField(object, field.key)),
-    );
+  /** For an error whose path ends at an object: the fields of it that it may really be about. */
+  private *beneath(shape: Shape, object: JsonObject, at: Path | undefined): Iterable<Landing> {
+    // An error at one of these counts only if that field is denied.
+    const onDenial = (key: string): Landing => ({ at: { prev: at, key }, kind: 'idle' });
+    this.scene.budget.spend(shape.watched.length);
+    for (const { key } of shape.watched) if (getField(object, key) === null) yield onDenial(key);
+
+    for (const key of this.contestedIn(shape)) {
+      // A scalar that is there has not failed.
+      if (typeof getField(object, key) !== 'object') continue;
+      const field = shape.fields.get(key);
+      if (!field) yield { at, kind: 'ours' };
+      else yield field.isPruned ? { at, kind: 'unclear' } : onDenial(key);
+    }
   }
 
   /** The value of `from` at `at`, or all the data, is null, and the error goes on by `rest`. */
@@ -411,7 +422,14 @@ export class Failures {
       const isAtRisk = rest
         ? anyOpen(shape.checks) || shape.position.added.size > 0
         : (field?.isEntered ?? true);
-      isGuarded = isAtRisk && this.canBeLost(field, shape, !rest);
+      const hidesGuard = (key: string): boolean => {
+        const { fields, position, checks } = shape!;
+        const { isWatched, isPruned } = fields.get(key) ?? {};
+        return Boolean(isWatched || isPruned) || position.added.has(key) || anyOpen(checks);
+      };
+      isGuarded =
+        (isAtRisk && this.canBeLost(field, shape, !rest)) ||
+        Boolean(rest && this.contestedIn(shape).some(hidesGuard));
     }
     return { at, kind: isGuarded ? 'unclear' : "client's" };
   }
@@ -442,29 +460,30 @@ export class Failures {
     );
   }
 
-  /** It cannot if some position on the way is nullable, whichever types the objects there had. */
+  /** It cannot if some position on the way is nullable, whichever types and subgraphs had it. */
   private nullsItsObject(addition: Addition, path: readonly Segment[]): boolean {
     const { plan, budget } = this.scene;
-    const typesOf = (parents: GraphQLOutputType[], { name }: RuleInput): GraphQLOutputType[] => {
-      const named = new Set(parents.map((type) => getNamedType(type) as GraphQLCompositeType));
-      const all = [...named].flatMap((type) => concreteTypes(plan.policy.schema, type));
-      budget.spend(all.length);
-      return all.flatMap((type) => type.getFields()[name]?.type ?? []);
-    };
+    const { schema, formsOf } = plan.policy;
+    let scopes = [addition.holder];
     let input: RuleInput | undefined = addition.input;
-    let types = typesOf([addition.holder], input);
+    const formsOfInput = (): string[] => {
+      budget.spend(scopes.length);
+      return scopes.flatMap((scope) => (input ? [...formsOf({ scope, name: input.name })] : []));
+    };
+    let forms = formsOfInput();
     for (const key of path) {
-      const inner = types.flatMap((type) => (isNonNullType(type) ? type.ofType : []));
+      const inner = forms.filter(isNonNullForm).map((form) => form.slice(0, -1));
       if (inner.length === 0) break;
       if (isIndex(key)) {
-        types = inner.flatMap((type) => (isListType(type) ? type.ofType : []));
+        forms = inner.flatMap((form) => (form.startsWith('[') ? form.slice(1, -1) : []));
       } else {
-        input = input?.children?.find((child) => child.key === key);
-        types = input ? typesOf(inner, input) : [];
+        scopes = typesReturned(schema, scopes, input!.name, budget);
+        input = input!.children?.find((child) => child.key === key);
+        forms = formsOfInput();
       }
     }
-    // No type is left of a path that cannot be followed, and that proves nothing.
-    return types.length === 0 || types.some(isNonNullType);
+    // No form is left of a path that cannot be followed, and that proves nothing.
+    return forms.length === 0 || forms.some(isNonNullForm);
   }
 
   /** Keeps that there was an error, where, and its code. */

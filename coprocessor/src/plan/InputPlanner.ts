@@ -6,6 +6,7 @@ import {
 } from 'graphql';
 import { matches, type FieldedType } from '../policy/concreteTypes';
 import type { RuleInput } from '../policy/Policy';
+import { formOf, isNonNullForm } from '../policy/readForms';
 import type { Budget } from '../support/Budget';
 import { getOrCreate } from '../support/objects';
 import { lostNodeDenial } from './EdgeProbes';
@@ -24,7 +25,7 @@ import type {
   Rewrite,
   Selection,
 } from './Plan';
-import { formOf, type Position } from './Positions';
+import type { Position } from './Positions';
 
 const TYPENAME: RuleInput = {
   key: '__typename',
@@ -120,7 +121,7 @@ export class InputPlanner {
   }
 
   private add(selection: Selection, need: Need, conditions: readonly Condition[]): void {
-    const { positions } = this.plan;
+    const { policy, positions } = this.plan;
     const { holder, input, denial } = need;
     const position = positions.of(selection.node);
     const keys = getOrCreate(position.inputKeys, input.text, () => []);
@@ -140,7 +141,11 @@ export class InputPlanner {
     const key = this.claim(position, need, gate?.variable ?? '');
     if (!keys.includes(key)) keys.unshift(key);
     const addition = { holder, input, key, gate, denial };
-    getOrCreate(position.added, key, () => addition);
+    // Of the types that share a key, an error is put down to one whose object it can take along.
+    const forms = [...policy.formsOf({ scope: holder, name: input.name })];
+    if (!position.added.has(key) || (forms.length > 1 && forms.some(isNonNullForm))) {
+      position.added.set(key, addition);
+    }
     getOrCreate(this.appended, selection.node, () => ({
       type: positions.typeOf(selection.node),
       additions: [],

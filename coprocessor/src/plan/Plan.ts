@@ -89,8 +89,6 @@ export interface Selection {
   /** The sites with a check on or beneath them. */
   readonly guardedSites: readonly Site[];
   readonly height: number;
-  /** Whether a literal `@skip` or `@include` leaves something out, which then has no site. */
-  readonly skipsSome: boolean;
 }
 
 export type Site = FieldSite | FragmentSite;
@@ -140,6 +138,8 @@ export interface Watch {
   readonly entered: ReadonlySet<FieldNode>;
   /** An executor that overlooks a condition could return guarded data that no check names. */
   readonly hasSuspects: boolean;
+  /** Where a literal `@skip` or `@include` leaves out something that may be guarded. */
+  readonly skipping: ReadonlySet<SelectionSetNode>;
   /** An object may have a guarded type that clients cannot see, so each has to name its type. */
   readonly hasVeiledTypes: boolean;
   /** It holds introspection, from which what is denied has to be left out. */

@@ -1,15 +1,14 @@
 import {
   getNamedType,
-  isLeafType,
   isObjectType,
   Kind,
   type FieldNode,
   type GraphQLCompositeType,
-  type GraphQLOutputType,
   type GraphQLSchema,
   type SelectionSetNode,
 } from 'graphql';
 import type { FieldedType } from '../policy/concreteTypes';
+import { formOf, isNonNullForm } from '../policy/readForms';
 import type { Addition, Operation, Probes } from './Plan';
 
 /** Stands for a trait on which the users of a key differ. It equals none of ours. */
@@ -140,7 +139,7 @@ export class Positions {
       !node.directives?.some(({ name: { value } }) => value !== 'skip' && value !== 'include');
     const form = formOf(type);
     // An implementer may make a field of its interface non-null.
-    const isFragile = type !== undefined && (form.endsWith('!') || !isObjectType(parent));
+    const isFragile = type !== undefined && (isNonNullForm(form) || !isObjectType(parent));
     const below = type && node.selectionSet;
     this.hasAliases ||= key !== name;
     if (below) this.read(below, getNamedType(type) as GraphQLCompositeType);
@@ -167,10 +166,4 @@ export class Positions {
     this.mergedInto.set(small, large);
     for (const [key, slot] of small.slots) this.use(large, key, slot);
   }
-}
-
-/** A leaf's type, or only the lists and non-nulls of an object's. No type stands for `__typename`. */
-export function formOf(type: GraphQLOutputType | undefined): string {
-  if (!type) return 'String!';
-  return isLeafType(getNamedType(type)) ? String(type) : String(type).replace(/\w+/, '{}');
 }

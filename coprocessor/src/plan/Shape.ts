@@ -14,6 +14,7 @@ import { childrenOf, fieldSitesWithin, groupByKey, isIncluded } from './fieldSit
 import { isIntrospection } from './findWatched';
 import type { Check, FieldSite, Plan, Selection } from './Plan';
 import type { Position } from './Positions';
+import { isGuarded } from './readSelections';
 
 /** The shapes of one plan for one set of `@skip` and `@include` values. */
 interface ShapeTree {
@@ -61,8 +62,8 @@ export class Shape {
   readonly changeable: readonly FieldShape[];
   /** With `dropEdges`, the fields named `node`: the client's, and the probes. */
   readonly nodes: readonly FieldShape[];
-  /** Whether `@skip` or `@include` leaves out something that applies here. */
-  readonly skipsSome: boolean;
+  /** Whether `@skip` or `@include` leaves out something here that may be guarded. */
+  readonly skipsGuarded: boolean;
 
   constructor(
     tree: ShapeTree,
@@ -73,16 +74,18 @@ export class Shape {
     budget: Budget,
   ) {
     const { plan } = tree;
-    let skipsSome = selections.some((selection) => selection.skipsSome);
+    const skipsByLiteral = ({ node }: Selection): boolean => plan.watch.skipping.has(node);
+    let skipsGuarded = selections.some(skipsByLiteral);
     const sites = fieldSitesWithin(budget, selections, (site) => {
       if (site.kind !== 'field' && type && !matches(plan.policy.schema, site.child.scope, type)) {
         return false;
       }
       const isSelected = isIncluded(site, tree.conditions);
-      skipsSome ||= !isSelected || (site.kind !== 'field' && site.child.skipsSome);
+      skipsGuarded ||=
+        (!isSelected && isGuarded(site)) || (site.kind !== 'field' && skipsByLiteral(site.child));
       return isSelected;
     });
-    this.skipsSome = skipsSome;
+    this.skipsGuarded = skipsGuarded;
     const groups = groupByKey(sites);
     budget.spend(STEPS_PER_SHAPE + STEPS_PER_FIELD * groups.size);
     tree.size += sites.length + checks.length + 1;
@@ -120,11 +123,10 @@ export class FieldShape {
   /** For the field's value and then for each level of list items. */
   readonly nonNull: readonly boolean[];
   readonly listDepth: number;
-  /** Whether all its objects have one type. */
-  readonly isConcrete: boolean;
   /** Absent if it depends on the type of the parent, and that is not known. */
   private readonly type: GraphQLCompositeType | undefined;
   private readonly typenameKeys: readonly string[];
+  private readonly isConcrete: boolean;
   private byTypename: Map<string, Shape> | undefined;
   private general: Shape | undefined;
 

@@ -51,8 +51,10 @@ export function findWatched(analysis: Analysis, selections: readonly Selection[]
 
   const isWatched = anyWithin(operation, (node) => nodes.has(node));
   const isDoubtful = anyWithin(operation, (node) => skippable.has(node) || suspects.has(node));
+  const skipping = new Set<SelectionSetNode>();
   for (const set of inUse) {
     for (const node of set.selections) {
+      if (suspects.has(node) && !readConditions(node)) skipping.add(set);
       const below = selectionSetOf(node, operation);
       if (below?.selections.some(isWatched)) {
         nodes.add(node);
@@ -72,7 +74,7 @@ export function findWatched(analysis: Analysis, selections: readonly Selection[]
     for (const inner of set.selections) beneath.add(inner);
   }
   for (const node of entered) positions.of(node.selectionSet!).isPruned = true;
-  return { nodes, entered, hasSuspects: suspects.size > 0, hasVeiledTypes, introspects };
+  return { nodes, entered, hasSuspects: suspects.size > 0, skipping, hasVeiledTypes, introspects };
 }
 
 /**

@@ -71,8 +71,7 @@ export function readSelections(
         height = Math.max(height, 1 + (site.child?.height ?? 0));
       }
       if (height > maxDepth) throw tooDeep(maxDepth);
-      const skipsSome = node.selections.some((child) => !readConditions(child));
-      selection = { node, scope, sites, guardedSites: sites.filter(isGuarded), height, skipsSome };
+      selection = { node, scope, sites, guardedSites: sites.filter(isGuarded), height };
       byScope.set(key, selection);
       all.push(selection);
     }

@@ -3,6 +3,7 @@ import type { Effect, OnDeny } from '../rules/Effect';
 import type { CompiledRule, Expression, Leaf } from '../rules/Expression';
 import type { Declaration, RuleSet } from '../rules/RuleSet';
 import type { FetchesApart } from './readFetches';
+import type { FormsOf } from './readForms';
 import type { JoinFields } from './readJoinFields';
 
 /** Gives what to show in place of one denied leaf value. */
@@ -38,7 +39,9 @@ export interface Policy {
   readonly guardedNames: ReadonlySet<string>;
   /** Interfaces and unions with a guarded member that is `@inaccessible`, and so has no guard. */
   readonly veiledTypes: ReadonlySet<string>;
+  readonly isSupergraph: boolean;
   readonly fetchesApart: FetchesApart;
+  readonly formsOf: FormsOf;
   readonly joinFields: JoinFields;
   /** Whether the schema links the router's own `@policy` directive. */
   readonly hasRouterPolicies: boolean;

@@ -28,6 +28,7 @@ import type { Attachment, Guard, Policy, Redactor } from './Policy';
 import { PolicyError, type Problem } from './PolicyError';
 import { readAttachments } from './readAttachments';
 import { readFetches } from './readFetches';
+import { readForms } from './readForms';
 import { readJoinFields } from './readJoinFields';
 import type { Supergraph } from './readSupergraph';
 import { resolveAttachments, type ResolvedCoordinate } from './resolveAttachments';
@@ -145,7 +146,9 @@ export function readPolicy(
     guardedInputTypes,
     guardedNames: findGuardedNames(apiSchema, guards),
     veiledTypes,
+    isSupergraph,
     fetchesApart: isSupergraph ? readFetches(schema, apiSchema) : () => false,
+    formsOf: readForms(schema, apiSchema),
     joinFields: readJoinFields(schema),
     hasRouterPolicies: links.some(({ identity }) => identity === 'https://specs.apollo.dev/policy'),
     attachments,

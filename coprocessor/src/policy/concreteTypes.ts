@@ -1,5 +1,7 @@
 import {
+  getNamedType,
   isAbstractType,
+  isCompositeType,
   isInterfaceType,
   isObjectType,
   type GraphQLCompositeType,
@@ -8,6 +10,7 @@ import {
   type GraphQLObjectType,
   type GraphQLSchema,
 } from 'graphql';
+import type { Budget } from '../support/Budget';
 
 export type FieldedType = GraphQLObjectType | GraphQLInterfaceType;
 
@@ -32,6 +35,19 @@ export function concreteTypes(
   return isConcrete(schema, type)
     ? [type as FieldedType]
     : schema.getPossibleTypes(type as GraphQLInterfaceType);
+}
+
+/** The composite types that the field `name` has on the objects of `scopes`. */
+export function typesReturned(
+  schema: GraphQLSchema,
+  scopes: readonly GraphQLCompositeType[],
+  name: string,
+  budget: Budget,
+): GraphQLCompositeType[] {
+  const parents = scopes.flatMap((scope) => concreteTypes(schema, scope));
+  budget.spend(parents.length);
+  const types = parents.map((parent) => getNamedType(parent.getFields()[name]?.type));
+  return [...new Set(types.filter(isCompositeType))];
 }
 
 /** Whether a fragment on `condition` applies to an object of `type`. */

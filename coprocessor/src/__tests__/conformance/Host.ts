@@ -38,6 +38,8 @@ export interface Gaps {
   locations?: string;
   /** An operation that selects both `__schema` and data is refused, with or without us. */
   mixedIntrospection?: string;
+  /** An input that is non-null only in its subgraph nulls its object with no error. */
+  subgraphTypes?: string;
 }
 
 export interface HostFactory {

@@ -1,5 +1,6 @@
 import { hasClaim, postExecRule } from 'supergraph-authz';
 import type { HostFactory } from './Host';
+import { plannerAliases } from './plannerAliases';
 import { admin, alice, deniedAt, fail, rejected, rejectedAfter, useGraph } from './useGraph';
 
 const SCHEMA = {
@@ -212,4 +213,6 @@ export function federation(createHost: HostFactory) {
       },
     );
   });
+
+  plannerAliases(createHost);
 }

@@ -50,6 +50,8 @@ function inTurn(
   };
 }
 
+const subgraphTypes = 'Its plugins get a schema without the types that composition recorded.';
+
 /** Those with a query planner, in front of real subgraphs. */
 export const GATEWAYS: Record<string, HostFactory> = {
   async 'the local gateway and a coprocessor'(graph) {
@@ -92,7 +94,7 @@ include_subgraph_errors: { all: true }${graph.config ? stages : ''}`;
     return apolloHost(graph, { gateway });
   },
 
-  async 'Hive Gateway'(graph) {
+  'Hive Gateway': withGaps({ subgraphTypes }, async (graph) => {
     const gateway = createGatewayRuntime({
       supergraph: await federate(graph),
       plugins: () => [
@@ -110,7 +112,7 @@ include_subgraph_errors: { all: true }${graph.config ? stages : ''}`;
         read(gateway.fetch('/graphql', post(request, { 'x-context': JSON.stringify({ user }) }))),
       close: async () => gateway.dispose(),
     };
-  },
+  }),
 };
 
 export const SINGLE_SERVERS: Record<string, HostFactory> = {

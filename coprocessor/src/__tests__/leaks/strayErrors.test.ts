@@ -40,6 +40,16 @@ test.each([
   expect(reply.body.errors[0]).toMatchObject({ message: WITHHELD, path: ['stats'] });
 });
 
+test.each([
+  '{ stats { total t: total @skip(if: true) } post { owner } }',
+  'query($v: Boolean = false) { stats { total t: total @include(if: $v) } post { owner } }',
+])('a skipped field that is not guarded hides no error: %s', async (query) => {
+  const { entries } = await begin(query, ADMIN);
+  const data = { stats: { total: null }, post: { owner: 'bob' } };
+  const { body } = await supergraphResponse(entries, { data, errors: [error] });
+  expect(body.errors).toMatchObject([error, { path: ['post'] }]);
+});
+
 test("a null of the client's own explains it where nothing was left out", async () => {
   const { entries } = await begin('{ stats { total secret } post { owner } }', ADMIN);
   const data = { stats: { total: null, secret: 42 }, post: { owner: 'bob' } };
@@ -52,6 +62,7 @@ describe("an error whose path was cut at the router's own alias", () => {
     type Query { items: [Item] }
     interface Item { note: String, doc: Doc }
     type Card implements Item { note: String @authz(rules: [IsOpen]), doc: Doc, open: Boolean }
+    type Memo implements Item { note: String!, doc: Doc!, open: Boolean }
     type Doc @authz(rules: [IsOpen]) { title: String!, open: Boolean }`);
   const IsOpen = postExecRule({ selectionSet: '{ open }' })((_, __, value, parent) =>
     Boolean((value ?? parent).open),
@@ -70,9 +81,9 @@ describe("an error whose path was cut at the router's own alias", () => {
       WITHHELD,
     ],
     [
-      'is shown above an allowed one',
-      '{ doc { title } }',
-      { doc: { title: 'T', open: true } },
+      'is shown where the fields have one type',
+      '{ ... on Card { doc { title } } }',
+      { doc: null },
       cut.message,
     ],
   ])('%s', async (_, selection, item, message) => {

@@ -2,6 +2,7 @@ import { parse, validate, type DocumentNode } from 'graphql';
 import { check, compare, report, visibleMarks } from './compare';
 import { marksIn } from './data';
 import { eventsOf } from './eventsOf';
+import { excuseCutPaths } from './excuseCutPaths';
 import { PRELUDE, RELEASED_PRELUDE } from './generate/printTypes';
 import { Hosts, type Host, type Mode, type Outcome } from './Hosts';
 import { Reference, type Expectation } from './reference/Reference';
@@ -63,7 +64,11 @@ export async function checkScenario({ world, operations }: Scenario, tally: Tall
       const expected = expect(document, isHive);
       for (const mode of modes) {
         await trial(host, mode, expected, (outcome) => {
-          const bound = compare(expected, outcome, mode);
+          const isRouter = host !== 'wrapExecuteFn';
+          const judged = isRouter
+            ? excuseCutPaths(reference.schema, expected, outcome, mode)
+            : outcome;
+          const bound = compare(expected, judged, mode);
           tally.add({
             ...eventsOf(world.policy, operation, expected, outcome, mode, bound),
             ...Object.fromEntries(HOSTS.map((name) => [`host: ${name}`, name === host])),
