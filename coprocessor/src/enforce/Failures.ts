@@ -423,7 +423,7 @@ export class Failures {
         ? anyOpen(shape.checks) || shape.position.added.size > 0
         : (field?.isEntered ?? true);
       const hidesGuard = (key: string): boolean => {
-        const { fields, position, checks } = shape!;
+        const { fields, position, checks } = shape;
         const { isWatched, isPruned } = fields.get(key) ?? {};
         return Boolean(isWatched || isPruned) || position.added.has(key) || anyOpen(checks);
       };
