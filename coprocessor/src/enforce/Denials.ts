@@ -60,6 +60,15 @@ export class Denials {
     return this.tree.over(segments);
   }
 
+  /** Whether a value inside the one at `path` has an edit. */
+  editsWithin(path: Path | undefined): boolean {
+    const segments = toSegments(path);
+    this.budget.spend(segments.length);
+    let node: PathTree<Edit> | undefined = this.tree;
+    for (const key of segments) node = node?.get(key);
+    return node?.children !== undefined;
+  }
+
   /** Where `path` is once the dropped items are left out. */
   renumber(path: readonly Segment[]): readonly Segment[] {
     if (!this.anyDropped) return path;

@@ -20,6 +20,8 @@ export interface Delivery {
   readonly asJson?: boolean;
   /** The list indexes in the paths of its errors may be wrong. */
   readonly misplacesErrors?: boolean;
+  /** A `false`, `0` or `""` that its planner fetched under an alias is null, with no error. */
+  readonly losesAliasedValues?: boolean;
   /** Beneath the items of a list of lists, what another subgraph holds is null, with no error. */
   readonly losesNestedLists?: boolean;
 }

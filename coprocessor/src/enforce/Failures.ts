@@ -1,10 +1,13 @@
-import { GraphQLError, isNonNullType, type GraphQLCompositeType } from 'graphql';
+import { GraphQLError } from 'graphql';
 import type { Addition, Check, Plan, Verdicts } from '../plan/Plan';
-import { looksLikePlannerAlias, plannerAliases, withoutPlannerAlias } from '../plan/plannerAliases';
+import {
+  isNumberedAlias,
+  isPrefixedAlias,
+  looksLikePlannerAlias,
+  plannerAliases,
+  withoutPlannerAlias,
+} from '../plan/plannerAliases';
 import type { FieldShape, Shape } from '../plan/Shape';
-import { concreteTypes, typesReturned } from '../policy/concreteTypes';
-import type { RuleInput } from '../policy/Policy';
-import { isNonNullForm } from '../policy/readForms';
 import { isDenial, isOpen } from '../rules/Expression';
 import type { Budget } from '../support/Budget';
 import { getField, getOrCreate, isObject, type JsonObject } from '../support/objects';
@@ -17,7 +20,16 @@ import {
   type Delivery,
   type ExecutionResponse,
 } from './ExecutionResponse';
-import { EVERY_ITEM, pathOf, PathTree, toSegments, type Path, type Segment } from './paths';
+import { Hazards } from './Hazards';
+import {
+  EVERY_ITEM,
+  isIndex,
+  pathOf,
+  PathTree,
+  toSegments,
+  type Path,
+  type Segment,
+} from './paths';
 
 /*
  * What an error means for a value, and what the client may learn of it.
@@ -37,7 +49,8 @@ import { EVERY_ITEM, pathOf, PathTree, toSegments, type Path, type Segment } fro
  *   at an object with a null, and a guarded field unrun   unclear     withheld
  *   at an object with a contested key that hides a guard  unclear     withheld
  *   at an object, where nothing is null                   idle        left to its other landings
- *   the same, where a selected field was left out         stray       the same; withheld if alone
+ *   the same, with something left out or denied inside    stray       the same; withheld if alone
+ *   at an object with an input of ours that is computed   unclear     withheld
  *   at or beneath a lost object with a rule still to run  unclear     withheld
  *   anywhere else                                         client's    shown
  *
@@ -47,6 +60,7 @@ import { EVERY_ITEM, pathOf, PathTree, toSegments, type Path, type Segment } fro
  *
  * A key is contested if a planner may send it under an alias, at which routers cut an error's path
  * short. An error at an object also lands at each of its guarded fields that is null or contested.
+ * On Hive Gateway, an error at a field may be a copy of one about any field beside it.
  *
  * An error lands several times if its path stands for every item, if the executor may have got its
  * index wrong, or if it has no path. It is withheld unless they agree. A withheld error keeps its
@@ -92,29 +106,39 @@ export class Failures {
   private readonly landings = new Map<string, Landing[]>();
   private readonly fates = new Map<string, Fate>();
   private readonly lostInputs = new Map<string, Landing | null>();
-  private readonly losable = new Map<FieldShape, boolean>();
+  private readonly plainKeys = new Map<string, string>();
+  private readonly hazards: Hazards;
 
   constructor(private readonly scene: Scene) {
     const { errors, extensions } = scene.response;
     const lists = [errors, ...REPORTS.map((name) => extensions?.[name])];
     this.all = lists.filter(Array.isArray).flat();
+    this.hazards = new Hazards(scene);
   }
 
   /** Whether the null at `path` may stand for something that could not be fetched. */
   explain(path: Path): boolean {
-    if (this.scene.delivery.losesNestedLists && this.isBeneathNestedList(path)) return true;
+    const { plan, delivery, budget } = this.scene;
+    if (delivery.losesNestedLists && this.isBeneathNestedList(path)) return true;
+    if (delivery.losesAliasedValues && plannerAliases(plan, budget).scalars.has(String(path.key))) {
+      return true;
+    }
     if (this.all.length === 0) return false;
+
+    // Both paths lose all that looks like a planner's alias, so it does not matter whose it is.
+    const plain = (key: Segment): Segment =>
+      isIndex(key) ? key : getOrCreate(this.plainKeys, key, () => withoutPlannerAlias(key));
     if (!this.failedPaths) {
       this.failedPaths = new PathTree();
       for (const failure of this.all) {
-        const path = pathOf(failure) ?? [];
-        const alias = path.findIndex(looksLikePlannerAlias);
-        const route = alias === -1 ? path : path.slice(0, alias);
-        this.scene.budget.spend(STEPS_PER_LANDING * route.length);
-        this.failedPaths.set(this.scene.delivery.misplacesErrors ? blur(route) : route, true);
+        const written = this.isAstray(failure) ? [] : (pathOf(failure) ?? []);
+        budget.spend(STEPS_PER_LANDING * written.length);
+        const end = written.findIndex(isNumberedAlias);
+        const route = written.slice(0, end === -1 ? undefined : end).map(plain);
+        this.failedPaths.set(delivery.misplacesErrors ? blur(route) : route, true);
       }
     }
-    return this.failedPaths.touches(toSegments(path), this.scene.budget);
+    return this.failedPaths.touches(toSegments(path).map(plain), budget);
   }
 
   /** A rule whose input failed denies. If the failure took the object along, the null is the denial. */
@@ -170,6 +194,7 @@ export class Failures {
 
   private scrub(error: unknown, denials: Denials, isReport: boolean): unknown {
     if (!isObject(error)) return isReport ? undefined : this.withhold({}, undefined);
+    if (this.scene.verdicts && this.isAstray(error)) return this.withhold(error, undefined);
     const path = pathOf(error);
     const route = this.routeOf(error);
     const key = `${isReport} ${JSON.stringify(route)}`;
@@ -210,7 +235,8 @@ export class Failures {
       else if (kind === 'ours' || edit) fates.add('dropped');
       else if (kind === "client's" || (kind === 'unclear' && isReport)) fates.add('shown');
       else if (kind === 'stray') isStray = Boolean(route);
-      else if (kind !== 'idle') fates.add('withheld');
+      else if (kind === 'idle') isStray ||= Boolean(route) && denials.editsWithin(at);
+      else fates.add('withheld');
     }
     // With no path, it may be about what was not gone through, so it cannot be dropped.
     if (!route && fates.has('dropped')) {
@@ -224,13 +250,21 @@ export class Failures {
     const written = pathOf(error);
     if (written) {
       const path = this.unalias(written);
-      return this.scene.delivery.misplacesErrors && this.isFetchedApart(path) ? blur(path) : path;
+      return this.scene.delivery.misplacesErrors && this.hazards.isFetchedApart(path)
+        ? blur(path)
+        : path;
     }
     // Hive Router names the objects of a failed fetch here, as in `posts.@`.
     const affected = isObject(error) && isObject(error.extensions) && error.extensions.affectedPath;
     return typeof affected === 'string' && affected
       ? pathOf({ path: affected.split('.') })
       : undefined;
+  }
+
+  /** Whether Hive Gateway has given the error a path that could stand for any place. */
+  private isAstray(error: unknown): boolean {
+    const { movesErrors } = this.scene.plan.policy.joinFields;
+    return movesErrors && Boolean(pathOf(error)?.some(isPrefixedAlias));
   }
 
   /** The path by the operation's own keys. An alias stays if it cannot be told which key it means. */
@@ -246,47 +280,6 @@ export class Failures {
     const keys = [...(plannerAliases(plan, budget).contested.get(position) ?? [])];
     budget.spend(keys.length);
     return keys;
-  }
-
-  /** Whether a gateway may have made `path` up from several fetches, and not got it from one. */
-  private isFetchedApart(path: readonly Segment[]): boolean {
-    let parent: FieldShape | undefined;
-    for (const key of path) {
-      if (isIndex(key)) continue;
-      const shape = parent ? this.shapeBelow(parent) : this.scene.root;
-      const field = shape?.fields.get(key);
-      if (!field || (parent && this.isApart(parent, field))) return true;
-      parent = field;
-    }
-    const below = parent && this.shapeBelow(parent);
-    if (!below) return false;
-    return (
-      below.position.added.size > 0 ||
-      [...below.fields.values()].some((field) => this.isApart(parent!, field))
-    );
-  }
-
-  private isApart(parent: FieldShape, field: FieldShape): boolean {
-    this.scene.budget.spend(field.sites.length);
-    return [...new Set(field.sites.map(({ scope }) => scope))].some((scope) =>
-      this.isApartOn(parent, scope, field.name),
-    );
-  }
-
-  private isApartOn(
-    { sites, name }: FieldShape,
-    scope: GraphQLCompositeType,
-    field: string,
-  ): boolean {
-    const { plan, budget } = this.scene;
-    budget.spend(STEPS_PER_LANDING * sites.length);
-    return sites.some((site) =>
-      plan.policy.fetchesApart({ scope: site.scope, name }, { scope, name: field }),
-    );
-  }
-
-  private shapeBelow(field: FieldShape): Shape | undefined {
-    return field.selections.length > 0 ? field.anyShape(this.scene.budget) : undefined;
   }
 
   /** Follows a route into the data, as far as anything there is guarded or ours. */
@@ -308,8 +301,8 @@ export class Failures {
         const field = typeof key === 'string' ? shape.fields.get(key) : undefined;
         const isOurs = !field && isUnasked(shape, key);
         if (!field) landings.push({ at, kind: isOurs ? 'ours' : this.nullsIn(shape, object) });
-        if (!field && !isOurs && route) {
-          for (const landing of this.beneath(shape, object, at)) landings.push(landing);
+        if (route && !isOurs && (!field || this.mayBeCopy(route, next))) {
+          for (const landing of this.beside(shape, object, at, !field)) landings.push(landing);
         }
         for (const each of field ? [field] : route ? [] : shape.changeable) {
           inValue(each, getField(object, each.key), { prev: at, key: each.key }, next + 1);
@@ -361,13 +354,21 @@ export class Failures {
     return [...position.slots.keys()].some(isLeftOut) ? 'stray' : 'idle';
   }
 
-  /** For an error whose path ends at an object: the fields of it that it may really be about. */
-  private *beneath(shape: Shape, object: JsonObject, at: Path | undefined): Iterable<Landing> {
+  /** The other fields of an object that an error may really be about, if it is a copy or was cut. */
+  private *beside(
+    shape: Shape,
+    object: JsonObject,
+    at: Path | undefined,
+    mayBeCut: boolean,
+  ): Iterable<Landing> {
+    const { verdicts, budget } = this.scene;
     // An error at one of these counts only if that field is denied.
     const onDenial = (key: string): Landing => ({ at: { prev: at, key }, kind: 'idle' });
-    this.scene.budget.spend(shape.watched.length);
+    budget.spend(shape.watched.length);
     for (const { key } of shape.watched) if (getField(object, key) === null) yield onDenial(key);
+    if (!mayBeCut) return;
 
+    if (verdicts && this.hazards.hasOurSource(shape, false)) yield { at, kind: 'unclear' };
     for (const key of this.contestedIn(shape)) {
       // A scalar that is there has not failed.
       if (typeof getField(object, key) !== 'object') continue;
@@ -375,6 +376,11 @@ export class Failures {
       if (!field) yield { at, kind: 'ours' };
       else yield field.isPruned ? { at, kind: 'unclear' } : onDenial(key);
     }
+  }
+
+  /** Whether an error may be at the field `route[index]` only for having nulled that field's object. */
+  private mayBeCopy(route: readonly Segment[], index: number): boolean {
+    return this.scene.plan.policy.joinFields.movesErrors && index === route.length - 1;
   }
 
   /** The value of `from` at `at`, or all the data, is null, and the error goes on by `rest`. */
@@ -385,7 +391,7 @@ export class Failures {
       return checks.some(({ id }) => isOpen(verdicts?.[id]));
     };
     let field = from;
-    let shape = from ? this.shapeBelow(from) : root;
+    let shape = from ? this.hazards.shapeBelow(from) : root;
     let isGuarded = false;
     for (const [index, key] of (rest ?? []).entries()) {
       if (!shape || isIndex(key)) continue;
@@ -397,8 +403,9 @@ export class Failures {
         const inside = rest!.slice(index + 1);
         const probe = inside.length > 0 && shape.nodes.find((node) => node.key === key);
         const isCause = probe
-          ? this.nullsItsObject(addition, []) && this.inLost(probe, at, inside).kind !== 'ours'
-          : this.nullsItsObject(addition, inside);
+          ? this.hazards.nullsItsObject(addition, []) &&
+            this.inLost(probe, at, inside).kind !== 'ours'
+          : this.hazards.nullsItsObject(addition, inside);
         return isCause ? { at, kind: 'lost input', addition } : { at, kind: 'ours' };
       }
       // On an object of unknown type, a key that the client uses on one type may be ours on another.
@@ -407,13 +414,15 @@ export class Failures {
       isGuarded ||=
         field?.name === 'edges' &&
         shape.nodes.some((node) =>
-          [node.upFront, node.checks, this.shapeBelow(node)?.checks ?? []].some(anyOpen),
+          [node.upFront, node.checks, this.hazards.shapeBelow(node)?.checks ?? []].some(anyOpen),
         );
       if (!next && isUnasked(shape, key)) return { at, kind: 'ours' };
       if (!next) break;
+      isGuarded ||=
+        Boolean(verdicts) && this.mayBeCopy(rest!, index) && this.hazards.hasFragileGuard(shape);
       isGuarded ||= anyOpen(next.checks) || next.upFront.some(({ id }) => isDenial(verdicts?.[id]));
       field = next;
-      shape = this.shapeBelow(next);
+      shape = this.hazards.shapeBelow(next);
     }
 
     // An error at a whole list is its own field's, and not that of a fetch for its items.
@@ -428,62 +437,13 @@ export class Failures {
         return Boolean(isWatched || isPruned) || position.added.has(key) || anyOpen(checks);
       };
       isGuarded =
-        (isAtRisk && this.canBeLost(field, shape, !rest)) ||
-        Boolean(rest && this.contestedIn(shape).some(hidesGuard));
+        (isAtRisk && this.hazards.canBeLost(field, shape, !rest)) ||
+        Boolean(
+          rest &&
+          (this.contestedIn(shape).some(hidesGuard) || this.hazards.hasOurSource(shape, true)),
+        );
     }
     return { at, kind: isGuarded ? 'unclear' : "client's" };
-  }
-
-  /** Whether a failed entity fetch for such an object or, if `deep`, for one in it, nulls it. */
-  private canBeLost(parent: FieldShape | undefined, shape: Shape, deep: boolean): boolean {
-    const { schema } = this.scene.plan.policy;
-    const isAtFault = (field: FieldShape): boolean => {
-      // An implementer may make a field of its interface non-null.
-      const types = shape.type
-        ? []
-        : field.sites.flatMap(({ scope }) => concreteTypes(schema, scope));
-      this.scene.budget.spend(1 + types.length);
-      const isNonNull = types.some((type) => isNonNullType(type.getFields()[field.name]?.type));
-      if (!field.nonNull[0] && !isNonNull) return false;
-      if (parent && this.isApart(parent, field)) return true;
-      const below = deep && this.shapeBelow(field);
-      return below
-        ? getOrCreate(this.losable, field, () => this.canBeLost(field, below, true))
-        : false;
-    };
-    const isOursAtFault = (addition: Addition): boolean =>
-      this.nullsItsObject(addition, []) &&
-      Boolean(parent && this.isApartOn(parent, addition.holder, addition.input.name));
-    return (
-      [...shape.fields.values()].some(isAtFault) ||
-      [...shape.position.added.values()].some(isOursAtFault)
-    );
-  }
-
-  /** It cannot if some position on the way is nullable, whichever types and subgraphs had it. */
-  private nullsItsObject(addition: Addition, path: readonly Segment[]): boolean {
-    const { plan, budget } = this.scene;
-    const { schema, formsOf } = plan.policy;
-    let scopes = [addition.holder];
-    let input: RuleInput | undefined = addition.input;
-    const formsOfInput = (): string[] => {
-      budget.spend(scopes.length);
-      return scopes.flatMap((scope) => (input ? [...formsOf({ scope, name: input.name })] : []));
-    };
-    let forms = formsOfInput();
-    for (const key of path) {
-      const inner = forms.filter(isNonNullForm).map((form) => form.slice(0, -1));
-      if (inner.length === 0) break;
-      if (isIndex(key)) {
-        forms = inner.flatMap((form) => (form.startsWith('[') ? form.slice(1, -1) : []));
-      } else {
-        scopes = typesReturned(schema, scopes, input!.name, budget);
-        input = input!.children?.find((child) => child.key === key);
-        forms = formsOfInput();
-      }
-    }
-    // No form is left of a path that cannot be followed, and that proves nothing.
-    return forms.length === 0 || forms.some(isNonNullForm);
   }
 
   /** Keeps that there was an error, where, and its code. */
@@ -513,10 +473,6 @@ export class Failures {
 /** For a key that is not in the shape: it is ours, or the executor ran what the client skipped. */
 function isUnasked({ position }: Shape, key: Segment | undefined): boolean {
   return position.added.has(key as string) || position.slots.has(key as string);
-}
-
-function isIndex(key: Segment | undefined): key is number | typeof EVERY_ITEM {
-  return typeof key === 'number' || key === EVERY_ITEM;
 }
 
 function blur(path: readonly Segment[]): Segment[] {

@@ -44,7 +44,7 @@ export class InputReader {
         if ((value = this.field(field, object, key, path)) !== ABSENT) break;
       }
       if (value === ABSENT || value === UNTRUSTED) return undefined;
-      setOwn(view, field.input.key, value);
+      if (field.isSeen) setOwn(view, field.input.key, value);
     }
     return view;
   }
@@ -93,7 +93,7 @@ export class InputReader {
       const item = this.field(child, value, key, path);
       if (item === ABSENT && optional) continue;
       if (item === ABSENT || item === UNTRUSTED) return UNTRUSTED;
-      setOwn(view, key, item);
+      if (child.isSeen) setOwn(view, key, item);
     }
     return view;
   }

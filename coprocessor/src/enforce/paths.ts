@@ -12,6 +12,10 @@ export interface Path {
 /** In the router's error paths, it stands for every item of a list. */
 export const EVERY_ITEM = '@';
 
+export function isIndex(key: Segment | undefined): key is number | typeof EVERY_ITEM {
+  return typeof key === 'number' || key === EVERY_ITEM;
+}
+
 export function toSegments(path: Path | undefined): Segment[] {
   const segments: Segment[] = [];
   for (let at = path; at; at = at.prev) segments.push(at.key);

@@ -1,6 +1,8 @@
 import { getNamedType, isCompositeType } from 'graphql';
 import { concreteTypes, type FieldedType } from '../policy/concreteTypes';
 import type { Policy, RuleInput } from '../policy/Policy';
+import { sourcesOf } from '../policy/readJoinFields';
+import { isUnseen } from '../policy/withSources';
 import type { CompiledRule } from '../rules/Expression';
 import type { SelectedKeys } from '../rules/readSelectedKeys';
 import { getOrCreate } from '../support/objects';
@@ -19,6 +21,8 @@ export interface PreparedField {
   /** As `nullable` would list it. */
   readonly path: string;
   readonly isNullable: boolean;
+  /** False if it is fetched only to see whether it fails. */
+  readonly isSeen: boolean;
   /** The fields beside it from which a subgraph computes it, directly or not. */
   readonly required: readonly string[];
   readonly below: PreparedSelection | undefined;
@@ -45,21 +49,20 @@ export function prepareSelection(
   ): PreparedSelection => {
     const fields = inputs.map((input) => {
       const path = prefix + input.key;
+      const isSeen = !path.split('.').some(isUnseen);
       const { isNullable = false, children } = selected?.get(input.key) ?? {};
       const below =
         input.children &&
         prepare(typesBelow(types, input.name), input.children, children, `${path}.`);
-      const sources = new Set([input.name]);
-      for (const name of sources) {
-        for (const each of types)
-          joinFields.required.get(`${each.name}.${name}`)?.forEach((source) => sources.add(source));
-      }
-      return { input, path, isNullable, required: [...sources].slice(1), below };
+      const required = sourcesOf(joinFields, types, input.name);
+      return { input, path, isNullable: isNullable || !isSeen, isSeen, required, below };
     });
     const names = new Set(types.flatMap((each) => Object.keys(each.getFields())));
     const keys = {
       prefix,
-      certain: inputs.filter(({ optional }) => !optional).map(({ key }) => key),
+      certain: inputs
+        .filter(({ key, optional }) => !optional && !isUnseen(key))
+        .map(({ key }) => key),
       selected: selected ?? new Map(),
       others: [...names].filter((name) => !selected?.has(name)),
     };

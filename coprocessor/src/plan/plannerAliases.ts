@@ -1,5 +1,8 @@
 import { isObjectType, Kind, type GraphQLCompositeType } from 'graphql';
-import { typesReturned } from '../policy/concreteTypes';
+import { concreteTypes, typesReturned } from '../policy/concreteTypes';
+import type { RuleInput } from '../policy/Policy';
+import { isScalarForm } from '../policy/readForms';
+import { sourcesOf } from '../policy/readJoinFields';
 import type { Budget } from '../support/Budget';
 import { getOrCreate } from '../support/objects';
 import { keyOf } from './findRenamed';
@@ -7,64 +10,101 @@ import type { Plan } from './Plan';
 import type { Position } from './Positions';
 
 /*
- * Where fields of different types share a response key and a subgraph could not merge them, a planner
- * sends one under an alias of its own. It renames the value on the way back, but not the path of an
- * error. A gateway leaves its alias there, and a router cuts the path short at it.
+ * Where fields share a response key and a subgraph could not merge them, a planner sends one under an
+ * alias of its own. It renames the value on the way back, but not the path of an error. A gateway
+ * leaves its alias there, and a router cuts the path short at it.
  */
 
-/** What Apollo's planners and Hive Gateway add to a key. */
-const AFFIX = /__alias_\d+$|^_(?:nullable|nonNullable)_/;
+/** Apollo's planners put this and a number after a key. */
+const SUFFIX = '__alias_';
+
+/** Hive Gateway puts one of these before it. */
+const PREFIXES = /^(?:_nullable_|_nonNullable_)+/;
+
+/** A path with one of these is the subgraph's own, so it may begin with other keys than the client's. */
+export function isPrefixedAlias(key: string | number): boolean {
+  return typeof key === 'string' && PREFIXES.test(key);
+}
 
 /** Hive Router's aliases do not tell which key they stand for. */
-const NUMBERED = /^_internal_qp_alias_\d+$/;
-
-export function looksLikePlannerAlias(key: string | number): boolean {
-  return typeof key === 'string' && (AFFIX.test(key) || NUMBERED.test(key));
+export function isNumberedAlias(key: string | number): boolean {
+  return typeof key === 'string' && key.startsWith('_internal_qp_alias_');
 }
 
 export function withoutPlannerAlias<Key extends string | number>(key: Key): Key | string {
-  return typeof key === 'string' ? key.replace(AFFIX, '') : key;
+  return typeof key === 'string' ? key.split(SUFFIX, 1)[0]!.replace(PREFIXES, '') : key;
+}
+
+export function looksLikePlannerAlias(key: string | number): boolean {
+  return withoutPlannerAlias(key) !== key || isNumberedAlias(key);
 }
 
 export interface PlannerAliases {
   /** The keys, the client's and ours, that a planner may send under an alias. */
-  readonly contested: ReadonlyMap<Position, ReadonlySet<string>>;
+  readonly contested: ReadonlyMap<object, ReadonlySet<string>>;
+  /** Those that hold a single scalar, at any position or inside a rule's input. */
+  readonly scalars: ReadonlySet<string>;
   /** Whether the client has a key that looks like such an alias, so that a path can mean either. */
   readonly areImitated: boolean;
 }
 
 interface Uses {
-  readonly first: GraphQLCompositeType;
-  hasSeveralTypes: boolean;
+  /** Each `Type.field`. An abstract type's counts as two, since a planner may split it by type. */
+  readonly fields: Set<string>;
   /** Each field name, with each of its forms. */
   readonly variants: Set<string>;
+  isScalar: boolean;
 }
 
-const STEPS_PER_USE = 4;
+const STEPS_PER_USE = 8;
 
 const known = new WeakMap<Plan, PlannerAliases>();
 
-/** Only errors need them, so they are found with the first response that has one. */
+/** Only errors and null inputs need them, so they are found with the first response that has one. */
 export function plannerAliases(plan: Plan, budget: Budget): PlannerAliases {
   return getOrCreate(known, plan, () => find(plan, budget));
 }
 
 function find({ policy, positions, rewrite }: Plan, budget: Budget): PlannerAliases {
-  const contested = new Map<Position, Set<string>>();
-  const usesAt = new Map<Position, Map<string, Uses>>();
-  const use = (at: Position, key: string, scope: GraphQLCompositeType, name: string): void => {
+  const { schema, joinFields } = policy;
+  const contested = new Map<object, Set<string>>();
+  const scalars = new Set<string>();
+  const usesAt = new Map<object, Map<string, Uses>>();
+
+  const use = (at: object, key: string, scope: GraphQLCompositeType, name: string): void => {
     const forms = policy.formsOf({ scope, name });
     budget.spend(STEPS_PER_USE + forms.size);
     if (forms.size === 0) return;
     const uses = getOrCreate(
       getOrCreate(usesAt, at, () => new Map<string, Uses>()),
       key,
-      (): Uses => ({ first: scope, hasSeveralTypes: !isObjectType(scope), variants: new Set() }),
+      (): Uses => ({ fields: new Set(), variants: new Set(), isScalar: false }),
     );
-    uses.hasSeveralTypes ||= scope !== uses.first;
-    for (const form of forms) uses.variants.add(`${name} ${form}`);
-    if (uses.hasSeveralTypes && uses.variants.size > 1) {
-      getOrCreate(contested, at, () => new Set()).add(key);
+    uses.fields.add(`${scope.name}.${name}`);
+    if (!isObjectType(scope)) uses.fields.add('');
+    for (const form of forms) {
+      uses.variants.add(`${name} ${form}`);
+      uses.isScalar ||= isScalarForm(form);
+    }
+    if (uses.fields.size < 2 || uses.variants.size < 2) return;
+    getOrCreate(contested, at, () => new Set()).add(key);
+    if (uses.isScalar) scalars.add(key);
+  };
+  const select = (at: object, key: string, scope: GraphQLCompositeType, name: string): void => {
+    use(at, key, scope, name);
+    if (joinFields.required.size === 0) return;
+    const types = concreteTypes(schema, scope);
+    budget.spend(types.length);
+    for (const source of sourcesOf(joinFields, types, name)) use(at, source, scope, source);
+  };
+  /** An input does not keep its fragments, so each child counts on every type that has it. */
+  const selectWithin = (input: RuleInput, holders: readonly GraphQLCompositeType[]): void => {
+    const scopes = input.children ? typesReturned(schema, holders, input.name, budget) : [];
+    for (const child of input.children ?? []) {
+      for (const scope of scopes) select(input, child.key, scope, child.name);
+      // The rule's own alias may stand for another field in another fragment.
+      if (child.optional && child.key !== child.name) scalars.add(child.key);
+      selectWithin(child, scopes);
     }
   };
 
@@ -76,14 +116,15 @@ function find({ policy, positions, rewrite }: Plan, budget: Budget): PlannerAlia
     for (const node of set.selections) {
       if (node.kind !== Kind.FIELD) continue;
       areImitated ||= looksLikePlannerAlias(keyOf(node));
-      use(at, keyOf(node), scope, node.name.value);
+      select(at, keyOf(node), scope, node.name.value);
     }
     for (const { key, holder, input } of rewrite?.appended.get(set)?.additions ?? []) {
-      use(at, key, holder, input.name);
+      select(at, key, holder, input.name);
+      selectWithin(input, [holder]);
     }
   }
 
-  // A planner also selects keys and required fields, on types that the client does not name.
+  // A planner also selects keys, on types that the client does not name.
   const seen = new Map<Position, Set<GraphQLCompositeType>>();
   for (const [at, scope] of places) {
     const scopes = getOrCreate(seen, at, () => new Set());
@@ -91,12 +132,12 @@ function find({ policy, positions, rewrite }: Plan, budget: Budget): PlannerAlia
     scopes.add(scope);
     budget.spend(at.slots.size);
     for (const [key, { below }] of at.slots) {
-      if (!policy.joinFields.types.has(key)) continue;
+      if (!joinFields.types.has(key)) continue;
       use(at, key, scope, key);
-      for (const inner of below ? typesReturned(policy.schema, [scope], key, budget) : []) {
+      for (const inner of below ? typesReturned(schema, [scope], key, budget) : []) {
         places.push([positions.of(below!), inner]);
       }
     }
   }
-  return { contested, areImitated };
+  return { contested, scalars, areImitated };
 }

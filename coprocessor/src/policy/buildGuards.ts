@@ -5,22 +5,25 @@ import { getOrCreate } from '../support/objects';
 import { isConcrete, type FieldedType } from './concreteTypes';
 import type { Attachment, Guard, GuardLogic, RuleInput } from './Policy';
 import type { Problem } from './PolicyError';
+import type { JoinFields } from './readJoinFields';
 import { readRuleInputs } from './readRuleInputs';
 import type { ResolvedCoordinate } from './resolveAttachments';
 import { RuleSelections } from './RuleSelections';
 
 const NO_INPUTS: Guard['inputs'] = new Map();
+import { withSources } from './withSources';
 
 /** Joins all that holds at each coordinate into one guard. */
 export function buildGuards(
   schema: GraphQLSchema,
   apiSchema: GraphQLSchema,
+  joinFields: JoinFields,
   resolved: Iterable<ResolvedCoordinate>,
   problems: Problem[],
 ): Map<string, Guard> {
   const guards = new Map<string, Guard>();
   const logics = new Map<string, GuardLogic>();
-  const inputs = new InputCompiler(apiSchema, schema, problems);
+  const inputs = new InputCompiler(apiSchema, schema, joinFields, problems);
 
   for (const { coordinate, owner, attachments: held } of resolved) {
     if (held.length === 0) continue;
@@ -99,6 +102,7 @@ class InputCompiler {
     private readonly schema: GraphQLSchema,
     /** With what is `@inaccessible`. */
     private readonly wholeSchema: GraphQLSchema,
+    private readonly joinFields: JoinFields,
     private readonly problems: Problem[],
   ) {
     this.selections = new RuleSelections(schema);
@@ -130,8 +134,9 @@ class InputCompiler {
             rule.selectionSet!,
             inherited,
           );
-          const isRead = selectionSet && isConcrete(schema, owner);
-          return { errors, inputs: isRead ? readRuleInputs(schema, owner, selectionSet) : [] };
+          if (!selectionSet || !isConcrete(schema, owner)) return { errors, inputs: [] };
+          const fetched = withSources(schema, this.joinFields, owner, selectionSet);
+          return { errors, inputs: readRuleInputs(schema, owner, fetched) };
         });
         inputs.set(rule, read.inputs);
         this.uses.push({

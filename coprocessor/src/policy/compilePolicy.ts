@@ -108,7 +108,8 @@ export function readPolicy(
   const { publicFields, valueActions } = resolveMarkers(schema, markers);
   const resolve = (within: GraphQLSchema): Iterable<ResolvedCoordinate> =>
     resolveAttachments(schema, within, attachments, publicFields);
-  const guards = buildGuards(schema, apiSchema, resolve(apiSchema), problems);
+  const joinFields = readJoinFields(schema);
+  const guards = buildGuards(schema, apiSchema, joinFields, resolve(apiSchema), problems);
   const guardedInputTypes = findGuardedInputTypes(apiSchema, guards);
   for (const directive of apiSchema.getDirectives()) {
     for (const arg of directive.args) {
@@ -148,8 +149,8 @@ export function readPolicy(
     veiledTypes,
     isSupergraph,
     fetchesApart: isSupergraph ? readFetches(schema, apiSchema) : () => false,
-    formsOf: readForms(schema, apiSchema),
-    joinFields: readJoinFields(schema),
+    formsOf: readForms(schema),
+    joinFields,
     hasRouterPolicies: links.some(({ identity }) => identity === 'https://specs.apollo.dev/policy'),
     attachments,
     fingerprint: fingerprintOf(rules, attachments, settings),

@@ -1,10 +1,16 @@
-import { getNamedType, isLeafType, type GraphQLOutputType, type GraphQLSchema } from 'graphql';
+import {
+  getNamedType,
+  isLeafType,
+  type GraphQLCompositeType,
+  type GraphQLOutputType,
+  type GraphQLSchema,
+} from 'graphql';
 import { getOrCreate } from '../support/objects';
-import { concreteTypes } from './concreteTypes';
+import { concreteTypes, isFielded } from './concreteTypes';
 import type { FieldOn } from './readFetches';
 import { apolloDirective } from './readJoins';
 
-/** Each form that a field has in some subgraph, on any of the object types that it is selected on. */
+/** Each form that a field has in some subgraph, on its type or on any of that type's objects. */
 export type FormsOf = (field: FieldOn) => ReadonlySet<string>;
 
 /**
@@ -20,15 +26,21 @@ export function isNonNullForm(form: string): boolean {
   return form.endsWith('!');
 }
 
-export function readForms(schema: GraphQLSchema, apiSchema: GraphQLSchema): FormsOf {
+export function isScalarForm(form: string): boolean {
+  return !/[[{]/.test(form);
+}
+
+/** `schema` has what is `@inaccessible` too: a planner selects on such types like on any other. */
+export function readForms(schema: GraphQLSchema): FormsOf {
   const joinField = apolloDirective(schema, 'join', 'field');
   const known = new Map<string, Set<string>>();
-  return ({ scope, name }) =>
-    getOrCreate(known, `${scope.name}.${name}`, () => {
-      const fields = concreteTypes(apiSchema, scope).flatMap(
-        (type) => type.getFields()[name] ?? [],
-      );
-      const forms = fields.flatMap((field) => {
+  const find = ({ scope, name }: FieldOn): string[] => {
+    if (name === '__typename') return [formOf(undefined)];
+    const own = schema.getType(scope.name) as GraphQLCompositeType;
+    const types = [own, ...concreteTypes(schema, own)].filter(isFielded);
+    return types
+      .flatMap((type) => type.getFields()[name] ?? [])
+      .flatMap((field) => {
         // Composition records a field's types only if its subgraphs differ.
         const written = joinField(field).flatMap(({ type }) =>
           typeof type === 'string' ? type : [],
@@ -37,6 +49,7 @@ export function readForms(schema: GraphQLSchema, apiSchema: GraphQLSchema): Form
           ? written.map((text) => formOf(field.type, text))
           : formOf(field.type);
       });
-      return new Set(forms);
-    });
+  };
+  return (field) =>
+    getOrCreate(known, `${field.scope.name}.${field.name}`, () => new Set(find(field)));
 }

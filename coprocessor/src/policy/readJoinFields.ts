@@ -3,11 +3,14 @@ import {
   isCompositeType,
   isUnionType,
   Kind,
+  type FieldNode,
   type GraphQLNamedType,
   type GraphQLSchema,
   type SelectionNode,
+  type SelectionSetNode,
 } from 'graphql';
-import { getOrCreate, isObject } from '../support/objects';
+import { getOrCreate, isObject, type JsonObject } from '../support/objects';
+import type { FieldedType } from './concreteTypes';
 import { apolloDirective, parseFieldSet, readJoins } from './readJoins';
 
 /** The fields that a planner selects for itself, to join subgraphs: keys and what is required. */
@@ -21,6 +24,30 @@ export interface JoinFields {
    * selection of the field too, and what it was to join comes back as `null` with no error.
    */
   readonly areLostIfSkipped: boolean;
+  /**
+   * By coordinate: what Hive Gateway computes it from. If one of these fails and the operation does
+   * not select it, the error is handed to the subgraph as its value, and is not reported.
+   */
+  readonly unreported: ReadonlyMap<string, readonly FieldNode[]>;
+  /**
+   * Hive Gateway reports the error that nulled a subgraph's object at each field asked of it, and one
+   * under an alias of its own at the subgraph's path.
+   */
+  readonly movesErrors: boolean;
+}
+
+/** The fields beside `name` from which a subgraph computes it, directly or not. */
+export function sourcesOf(
+  { required }: JoinFields,
+  types: readonly FieldedType[],
+  name: string,
+): string[] {
+  const sources = new Set([name]);
+  for (const each of sources) {
+    for (const type of types)
+      required.get(`${type.name}.${each}`)?.forEach((next) => sources.add(next));
+  }
+  return [...sources].slice(1);
 }
 
 /** Reads a supergraph, or the schema that Hive Gateway has stitched together from one. */
@@ -70,7 +97,8 @@ export function readJoinFields(schema: GraphQLSchema): JoinFields {
         addRequired(`${name}.${field}`, nodes);
       }
     }
-    return { types, required, areLostIfSkipped: true };
+    const unreported = readComputed(stitchingInfo);
+    return { types, required, areLostIfSkipped: true, unreported, movesErrors: true };
   }
 
   const joinType = apolloDirective(schema, 'join', 'type');
@@ -85,5 +113,27 @@ export function readJoinFields(schema: GraphQLSchema): JoinFields {
       if (directive === '@requires') addRequired(coordinate, selectionSet.selections);
     }
   }
-  return { types, required, areLostIfSkipped: false };
+  return { types, required, areLostIfSkipped: false, unreported: new Map(), movesErrors: false };
+}
+
+interface MergedType {
+  readonly fieldSelectionSets?: ReadonlyMap<unknown, Record<string, SelectionSetNode>>;
+}
+
+function readComputed({ mergedTypes = {} }: JsonObject): JoinFields['unreported'] {
+  const fieldsOf = (node: SelectionNode): FieldNode[] =>
+    node.kind === Kind.INLINE_FRAGMENT
+      ? node.selectionSet.selections.flatMap(fieldsOf)
+      : node.kind === Kind.FIELD
+        ? [node]
+        : [];
+  const computed = new Map<string, FieldNode[]>();
+  for (const [name, type] of Object.entries(mergedTypes as Record<string, MergedType>)) {
+    for (const byField of type.fieldSelectionSets?.values() ?? []) {
+      for (const [field, { selections }] of Object.entries(byField)) {
+        getOrCreate(computed, `${name}.${field}`, () => []).push(...selections.flatMap(fieldsOf));
+      }
+    }
+  }
+  return computed;
 }

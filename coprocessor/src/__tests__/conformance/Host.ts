@@ -40,6 +40,10 @@ export interface Gaps {
   mixedIntrospection?: string;
   /** An input that is non-null only in its subgraph nulls its object with no error. */
   subgraphTypes?: string;
+  /** Any error under the planner's own alias is withheld, and fails the rules' inputs. */
+  aliasedPaths?: string;
+  /** A `false` that the planner fetched under an alias reaches a rule as `null`. */
+  aliasedValues?: string;
 }
 
 export interface HostFactory {

@@ -1,4 +1,5 @@
 import { hasClaim, postExecRule } from 'supergraph-authz';
+import { entityErrors } from './entityErrors';
 import type { HostFactory } from './Host';
 import { plannerAliases } from './plannerAliases';
 import { admin, alice, deniedAt, fail, rejected, rejectedAfter, useGraph } from './useGraph';
@@ -41,7 +42,7 @@ const SCHEMA = {
       if (__typename === 'User') return { stars: 5 };
       if (__typename === 'Item') return { listed: id === 'listed', price: 9 };
       if (id === 'broken') throw new Error('No stats for the draft "Secret plan"');
-      return { hidden: id === 'hidden', views: 7, minutes: words / 100 };
+      return { hidden: id === 'hidden', views: 7, minutes: words > 500 ? 9 : 3 };
     },
     main: ({ id }: any) => ({ __typename: 'Book', id, author: 'Ann' }),
   },
@@ -215,4 +216,5 @@ export function federation(createHost: HostFactory) {
   });
 
   plannerAliases(createHost);
+  entityErrors(createHost);
 }

@@ -1,4 +1,5 @@
 import { postExecRule } from 'supergraph-authz';
+import { WITHHELD } from '../../enforce/Failures';
 import type { HostFactory } from './Host';
 import { alice, fail, useGraph } from './useGraph';
 
@@ -13,10 +14,13 @@ const SCHEMA = {
       plain: String!
       label: String!
       box: Tray
+      pouch: Pouch
       sized: Int @authz(rules: [IsSized])
       size: Int
       body: String @authz(rules: [IsShown])
       hidden: Boolean!
+      teaser: String @authz(rules: [IsListed])
+      listed: Boolean!
     }
     type Card @key(fields: "id") @shareable {
       id: ID!
@@ -26,18 +30,28 @@ const SCHEMA = {
       plain: String
       pin: String! @authz(rules: [IsOpen])
       box: Box
+      pouch: Pouch
       sized: Int @authz(rules: [IsSized])
       size: Int!
       body: String @authz(rules: [IsShown])
       hidden: Boolean
+      teaser: String @authz(rules: [IsListed])
+      listed: Boolean
     }
     type Tray @shareable { doc: Doc! }
     type Box { doc: Doc }
     type Doc @shareable @authz(rules: [IsPublished]) { title: String!, published: Boolean }
-    type Query { hits: [Hit], missing: Hit }`,
+    type Pouch { open: Boolean, label: String!, pin: String! @authz(rules: [IsOpen]) }
+
+    interface Item { code: String }
+    interface Coded { code: String }
+    type Plain implements Item & Coded { code: String! }
+    type Key implements Item & Coded { open: Boolean, code: String! @authz(rules: [IsOpen]) }
+
+    type Query { hits: [Hit], missing: Hit, items: [Item], quiet: [Hit], listed: [Hit], unlisted: [Hit] }`,
   subgraphs: {
     other: `
-      type Memo @shareable { tag: String, plain: String, hidden: Boolean }
+      type Memo @shareable { tag: String, plain: String, hidden: Boolean, listed: Boolean }
       type Card @key(fields: "id") @shareable { id: ID!, note: String, size: Int, extra: String }
       type Tray @shareable { doc: Doc }
       type Doc @shareable { title: String!, published: Boolean }`,
@@ -53,12 +67,20 @@ const card = {
   pin: fail('Secret pin'),
   plain: fail('Nothing to hide'),
   box: { doc: { title: fail('Secret title'), published: false } },
+  pouch: { open: false, pin: fail('Secret pin') },
   sized: 1,
   size: fail('Secret size'),
   body: 'Secret body',
   hidden: fail('Secret flag'),
 };
-const ROOT = { hits: [card], missing: fail('No such hit') };
+const ROOT = {
+  hits: [card],
+  missing: fail('No such hit'),
+  items: [{ __typename: 'Key', open: false, code: fail('Secret code') }],
+  quiet: [{ ...card, hidden: null, body: 'Shown' }],
+  listed: [{ ...card, listed: true, teaser: 'Shown' }],
+  unlisted: [{ ...card, listed: false, teaser: 'Secret teaser' }],
+};
 
 const onParent = (field: string, decide: (value: any) => boolean) =>
   postExecRule({ selectionSet: `{ ${field} }` })((_, __, ___, parent) => decide(parent[field]));
@@ -67,6 +89,7 @@ const rules = {
   IsSized: onParent('size', (size) => size > 0),
   // It passes on a null, as a hurried author's rule would.
   IsShown: onParent('hidden', (hidden) => !hidden),
+  IsListed: onParent('listed', (listed) => listed !== false),
   IsPublished: postExecRule({ selectionSet: '{ published }' })((_, __, doc) => doc.published),
 };
 
@@ -81,6 +104,8 @@ export function plannerAliases(createHost: HostFactory) {
       ['is guarded', 'tag', 'tag'],
       ['is guarded, and takes its object along', 'note', 'note'],
       ['shares its key with another field', 'x: label', 'x: pin'],
+      ['shares its key with __typename', 'x: __typename', 'x: pin'],
+      ['shares its key on one type', 'pouch { x: label }', 'pouch { x: pin }'],
       ['lies deeper, in a guarded object', 'box { doc { title } }', 'box { doc { title } }'],
       ["is a rule's non-null input", 'sized', 'sized'],
       ["is a rule's nullable input", 'body', 'body'],
@@ -91,21 +116,72 @@ export function plannerAliases(createHost: HostFactory) {
       // Hive's planners miss the deeper conflict, so there the subgraph refuses and `hits` is null.
       expect(body.data).toHaveProperty('hits');
       expect(JSON.stringify(body)).not.toContain('Secret');
-      const isSilent = onCard === 'sized' && createHost.gaps?.subgraphTypes;
-      expect('errors' in body).toBe(!isSilent);
+      expect(body.errors.length).toBeGreaterThan(0);
+    });
+
+    it('denies its object if it is an input that only its subgraph makes non-null', async () => {
+      const { body } = await raw('{ hits { ... on Card { sized } } }', alice);
+      expect(body.data).toEqual({ hits: [null] });
+      expect(body.errors?.map(({ message }: any) => message)).toEqual(
+        createHost.gaps?.subgraphTypes ? undefined : ['Unauthorized!'],
+      );
+    });
+
+    it("tells nothing if only its interface's type differs", async () => {
+      const query =
+        '{ items { ... on Coded { code } ... on Key { ...F } } } fragment F on Item { code }';
+      const { body } = await raw(query, alice);
+      expect(body.errors.length).toBeGreaterThan(0);
+      expect(JSON.stringify(body)).not.toContain('Secret');
+    });
+
+    it.each(['x', 'x__alias_0'])("is seen to fail beneath the client's alias %s", async (key) => {
+      const body = await ask('body', 'body', `${key}: hits`);
+      expect(body.data).toEqual({ [key]: [{ body: null }] });
+      expect(JSON.stringify(body)).not.toContain('Secret');
+    });
+
+    it("does not fail another field's null", async () => {
+      const { body } = await raw(
+        '{ a__alias_0: missing { __typename } quiet { ... on Card { body } } }',
+        alice,
+      );
+      expect(body.data).toEqual({ a__alias_0: null, quiet: [{ body: 'Shown' }] });
     });
 
     it('has its error shown if it is not guarded', async () => {
-      expect(await ask('plain', 'plain id')).toMatchObject({
-        data: { hits: [{ plain: null, id: '1' }] },
-        errors: [{ message: expect.stringContaining('Nothing to hide') }],
-      });
+      const { data, errors } = await ask('plain', 'plain teaser', 'listed');
+      expect([data.listed[0].teaser, errors[0].message]).toEqual(
+        createHost.gaps?.aliasedPaths ? [null, WITHHELD] : ['Shown', 'Nothing to hide'],
+      );
     });
 
     it('is not suspected where no key is shared', async () => {
       expect(await ask('label', 'note', 'missing')).toMatchObject({
         data: { missing: null },
         errors: [{ message: 'No such hit' }],
+      });
+    });
+
+    it('is not taken for null if it is false', async () => {
+      const { data } = await ask('teaser', 'teaser', 'unlisted');
+      const teaser = createHost.gaps?.aliasedValues ? 'Secret teaser' : null;
+      expect(data).toEqual({ unlisted: [{ teaser }] });
+    });
+
+    describe('beside a type that clients cannot see', () => {
+      const typeDefs = `
+        interface Item { code: String }
+        type Draft implements Item @inaccessible { code: String }
+        type Key implements Item { open: Boolean, code: String! @authz(rules: [IsOpen]) }
+        union Thing = Draft | Key
+        type Query { items: [Thing] }`;
+      const hidden = useGraph(createHost, typeDefs, ROOT, { rules, onDeny: 'mask' });
+
+      it('tells nothing', async () => {
+        const { body } = await hidden.raw('{ items { ... on Item { code } } }', alice);
+        expect(body.errors.length).toBeGreaterThan(0);
+        expect(JSON.stringify(body)).not.toContain('Secret');
       });
     });
   });

@@ -66,7 +66,7 @@ export async function checkScenario({ world, operations }: Scenario, tally: Tall
         await trial(host, mode, expected, (outcome) => {
           const isRouter = host !== 'wrapExecuteFn';
           const judged = isRouter
-            ? excuseCutPaths(reference.schema, expected, outcome, mode)
+            ? excuseCutPaths(reference.schema, expected, outcome, mode, isHive)
             : outcome;
           const bound = compare(expected, judged, mode);
           tally.add({

@@ -1,16 +1,21 @@
 import {
   getNamedType,
   isAbstractType,
+  isInterfaceType,
   isLeafType,
   parse,
   TypeInfo,
   visit,
   visitWithTypeInfo,
+  type GraphQLInterfaceType,
   type GraphQLSchema,
 } from 'graphql';
 import type { Mode, Outcome } from './Hosts';
 import type { Expectation } from './reference/Reference';
 import { isSame, isWithheld } from './responses';
+
+const formOf = (type: any) =>
+  isLeafType(getNamedType(type)) ? String(type) : String(type).replace(/\w+/, '');
 
 /**
  * A router cuts an error's path short at a key that stands for fields of different names or types.
@@ -22,6 +27,7 @@ export function excuseCutPaths(
   expected: Expectation,
   outcome: Outcome,
   { onDeny, dryRun }: Mode,
+  isHive: boolean,
 ): Outcome {
   const { body, emitted } = outcome;
   if (dryRun || !emitted || !body.errors?.some(isWithheld)) return outcome;
@@ -34,14 +40,28 @@ export function excuseCutPaths(
     const parent = info.getParentType()!;
     if (selectionSet) ofObjects.add(key);
     if (!variants.has(key)) variants.set(key, new Set());
-    for (const holder of isAbstractType(parent) ? schema.getPossibleTypes(parent) : [parent]) {
-      const type = holder.getFields()[name.value]?.type;
-      const form = isLeafType(getNamedType(type)) ? type : String(type).replace(/\w+/, '');
-      variants.get(key)!.add(`${name.value} ${form}`);
+    for (const holder of [
+      parent,
+      ...(isAbstractType(parent) ? schema.getPossibleTypes(parent) : []),
+    ]) {
+      const type = (holder as any).getFields?.()[name.value]?.type;
+      variants.get(key)!.add(`${name.value} ${formOf(type)}`);
     }
   };
   visit(parse(emitted), visitWithTypeInfo(info, { Field }));
-  if ([...variants.values()].every(({ size }) => size < 2)) return outcome;
+  // Hive Router's text lacks the inputs that are not needed, which the engine still counts.
+  const isUneven = (type: GraphQLInterfaceType) =>
+    Object.values(type.getFields()).some(({ name, type: general }) =>
+      schema
+        .getPossibleTypes(type)
+        .some((each) => formOf(each.getFields()[name].type) !== formOf(general)),
+    );
+  const interfaces = Object.values(schema.getTypeMap()).filter(isInterfaceType);
+  if (
+    !(isHive && interfaces.some(isUneven)) &&
+    [...variants.values()].every(({ size }) => size < 2)
+  )
+    return outcome;
 
   const errors = body.errors.map((error: any) => {
     const key = error.path?.findLast((segment: unknown) => typeof segment === 'string');
