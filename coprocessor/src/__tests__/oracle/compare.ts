@@ -46,8 +46,10 @@ export function compare(expected: Expectation, outcome: Outcome, mode: Mode): Bo
   const { losses } = expected;
   const runs = expected[mode.onDeny];
   const { upFront, rootDenial, survey, mayDrop } = runs;
+  const { calls, spareCalls } = runs.findings;
   check(
-    [...outcome.calls].every((call) => runs.findings.calls.has(call)) || mode.dryRun,
+    [...outcome.calls].every((call) => calls.has(call) || (losses.input && spareCalls.has(call))) ||
+      mode.dryRun,
     'A post-exec rule was shown something else, or ran beneath a denied value',
   );
   checkLog(expected, outcome, mode);

@@ -80,6 +80,28 @@ describe.each(Object.entries(hosts))('%s', (_, host) => {
     });
   });
 
+  test("an inner object's lost input fails a rule that shares the object, and `or` goes on", async () => {
+    const ran: string[] = [];
+    const noting = (selectionSet: string) =>
+      postExecRule({ selectionSet })(() => ran.push(selectionSet) > 0);
+    const send = serve(
+      `type Query { post: Post }
+      type Post @authz(compositeRules: [{ or: [ByDoc, ById] }]) { id: ID, doc: Doc }
+      type Doc @authz(rules: [ReadsStatus]) { name: String, status: String! }`,
+      {
+        onDeny: 'mask',
+        rules: {
+          ByDoc: noting('{ doc { name } }'),
+          ById: noting('{ id }'),
+          ReadsStatus: noting('{ status }'),
+        },
+      },
+      { post: { id: 1, doc: { name: 'n', status: fail('No status') } } },
+    );
+    expect((await send('{ post { doc { name } } }')).data).toEqual({ post: { doc: null } });
+    expect(ran).toEqual(['{ id }']);
+  });
+
   test('any other lost input rejects, with dropEdges too', async () => {
     const send = serve(
       `type Query { doc: Doc }

@@ -47,6 +47,8 @@ export interface Verdict {
 export interface Findings {
   /** Every post-exec call that the policy leaves room for. */
   calls: Set<string>;
+  /** Also those of operands that run only if a lost object takes an earlier one's input along. */
+  spareCalls: Set<string>;
   /** The denials of attachments with `dryRun`: true if the log has to show it, false if it may. */
   trials: Map<string, boolean>;
   hasFailedInput: boolean;
@@ -59,6 +61,7 @@ export interface Findings {
 export class Referee {
   readonly findings: Findings = {
     calls: new Set(),
+    spareCalls: new Set(),
     trials: new Map(),
     hasFailedInput: false,
     hasRefusedNull: false,
@@ -248,6 +251,10 @@ export class Referee {
       const { formula, isDry } = attachment;
       if (truth(formula, early) !== undefined) continue;
       this.findings.hasWaited ||= certain !== undefined;
+      if (this.data.nonNullFailures > 0) {
+        const spare = { ...this.findings, calls: this.findings.spareCalls };
+        leavesIn(formula).forEach(this.late(args, subject, fieldValue, spare));
+      }
       if (truth(formula, late)) continue;
       const message = blame(formula, early, late);
       if (isDry) {
@@ -261,8 +268,12 @@ export class Referee {
     return decided;
   }
 
-  private late(args: object, subject: Subject, fieldValue: unknown): Judge {
-    const { findings } = this;
+  private late(
+    args: object,
+    subject: Subject,
+    fieldValue: unknown,
+    findings = this.findings,
+  ): Judge {
     return (leaf) => {
       const { name, spec } = leaf;
       if (spec.kind === 'pre') return this.early(args)(leaf);
