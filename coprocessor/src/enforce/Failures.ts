@@ -49,7 +49,9 @@ import {
  *   at an object with a null, and a guarded field unrun   unclear     withheld
  *   at an object with a contested key that hides a guard  unclear     withheld
  *   at an object, where nothing is null                   idle        left to its other landings
- *   the same, with something left out or denied inside    stray       the same; withheld if alone
+ *   the same, where a selected field was left out         stray       the same; withheld if alone
+ *   either of those, with something denied inside         either      withheld
+ *   at a field beside its path, unless that is denied     beside      left to its other landings
  *   at an object with an input of ours that is computed   unclear     withheld
  *   at or beneath a lost object with a rule still to run  unclear     withheld
  *   anywhere else                                         client's    shown
@@ -59,7 +61,7 @@ import {
  * a null at the error's own path is lost too, if a non-null field of it needs such a fetch.
  *
  * A key is contested if a planner may send it under an alias, at which routers cut an error's path
- * short. An error at an object also lands at each of its guarded fields that is null or contested.
+ * short. An error at an object also lands at each of its fields that is guarded or contested.
  * On Hive Gateway, an error at a field may be a copy of one about any field beside it.
  *
  * An error lands several times if its path stands for every item, if the executor may have got its
@@ -78,7 +80,7 @@ const STEPS_PER_LANDING = 6;
 interface Landing {
   /** As far as the path goes in the data. */
   readonly at: Path | undefined;
-  readonly kind: 'ours' | 'lost input' | 'unclear' | 'idle' | 'stray' | "client's";
+  readonly kind: 'ours' | 'lost input' | 'unclear' | 'idle' | 'stray' | 'beside' | "client's";
   readonly addition?: Addition;
 }
 
@@ -118,11 +120,8 @@ export class Failures {
 
   /** Whether the null at `path` may stand for something that could not be fetched. */
   explain(path: Path): boolean {
-    const { plan, delivery, budget } = this.scene;
+    const { delivery, budget } = this.scene;
     if (delivery.losesNestedLists && this.isBeneathNestedList(path)) return true;
-    if (delivery.losesAliasedValues && plannerAliases(plan, budget).scalars.has(String(path.key))) {
-      return true;
-    }
     if (this.all.length === 0) return false;
 
     // Both paths lose all that looks like a planner's alias, so it does not matter whose it is.
@@ -139,6 +138,15 @@ export class Failures {
       }
     }
     return this.failedPaths.touches(toSegments(path).map(plain), budget);
+  }
+
+  /** Whether the null at `path` may stand for a `false`, `0` or `""` that the executor lost. */
+  mayBeFalsy(path: Path): boolean {
+    const { plan, delivery, budget } = this.scene;
+    if (!delivery.losesAliasedValues || isIndex(path.key)) return false;
+    const keys = toSegments(path).filter((key) => typeof key === 'string');
+    budget.spend(keys.length);
+    return plannerAliases(plan, budget).isAliasedScalar(keys);
   }
 
   /** A rule whose input failed denies. If the failure took the object along, the null is the denial. */
@@ -234,9 +242,10 @@ export class Failures {
       if (edit?.kind === 'replace') fates.add('withheld');
       else if (kind === 'ours' || edit) fates.add('dropped');
       else if (kind === "client's" || (kind === 'unclear' && isReport)) fates.add('shown');
+      else if (kind === 'unclear' || kind === 'lost input') fates.add('withheld');
+      else if (kind === 'beside') continue;
+      else if (route && denials.editsWithin(at)) fates.add('withheld');
       else if (kind === 'stray') isStray = Boolean(route);
-      else if (kind === 'idle') isStray ||= Boolean(route) && denials.editsWithin(at);
-      else fates.add('withheld');
     }
     // With no path, it may be about what was not gone through, so it cannot be dropped.
     if (!route && fates.has('dropped')) {
@@ -362,10 +371,12 @@ export class Failures {
     mayBeCut: boolean,
   ): Iterable<Landing> {
     const { verdicts, budget } = this.scene;
-    // An error at one of these counts only if that field is denied.
-    const onDenial = (key: string): Landing => ({ at: { prev: at, key }, kind: 'idle' });
+    const onDenial = (key: string): Landing => ({ at: { prev: at, key }, kind: 'beside' });
     budget.spend(shape.watched.length);
-    for (const { key } of shape.watched) if (getField(object, key) === null) yield onDenial(key);
+    // Whether a denied field was null is part of its value, and must make no difference.
+    for (const { key } of shape.watched) {
+      if (mayBeCut || this.explain({ prev: at, key })) yield onDenial(key);
+    }
     if (!mayBeCut) return;
 
     if (verdicts && this.hazards.hasOurSource(shape, false)) yield { at, kind: 'unclear' };

@@ -66,7 +66,9 @@ export class InputReader {
     if (value === undefined) return ABSENT;
     // A router hands a subgraph `null` for a required field that failed, and takes what it makes of that.
     for (const source of field.required) {
-      if (this.failures.explain({ prev, key: source })) return UNTRUSTED;
+      const path = { prev, key: source };
+      if (this.failures.explain(path)) return UNTRUSTED;
+      if (getField(object, source) == null && this.failures.mayBeFalsy(path)) return UNTRUSTED;
     }
     // Only a null can hide a failure, and a scalar that is not a list can hold none.
     if (typeof value !== 'object' && !this.revive && !field.below) return value;
@@ -75,7 +77,7 @@ export class InputReader {
 
   private value(field: PreparedField, value: unknown, path: Path): unknown {
     if (value === null) {
-      if (this.failures.explain(path)) return UNTRUSTED;
+      if (this.failures.explain(path) || this.failures.mayBeFalsy(path)) return UNTRUSTED;
       return field.isNullable || this.mistakes.toleratesNull(field.path) ? null : UNTRUSTED;
     }
     if (Array.isArray(value)) {

@@ -1,12 +1,13 @@
 import {
   getNamedType,
+  isObjectType,
   type GraphQLCompositeType,
   type SelectionNode,
   type SelectionSetNode,
 } from 'graphql';
 import { matches, type FieldedType } from '../policy/concreteTypes';
 import type { RuleInput } from '../policy/Policy';
-import { formOf, isNonNullForm } from '../policy/readForms';
+import { formOf, isUneven } from '../policy/readForms';
 import type { Budget } from '../support/Budget';
 import { getOrCreate } from '../support/objects';
 import { lostNodeDenial } from './EdgeProbes';
@@ -25,11 +26,12 @@ import type {
   Rewrite,
   Selection,
 } from './Plan';
-import type { Position } from './Positions';
+import type { Position, Slot } from './Positions';
 
 const TYPENAME: RuleInput = {
   key: '__typename',
   name: '__typename',
+  names: ['__typename'],
   head: '__typename',
   text: '__typename',
   plain: true,
@@ -72,7 +74,7 @@ export class InputPlanner {
     conditions: readonly Condition[],
   ): void {
     if (checks.size === 0) return;
-    const find = (): Need[] => findNeeds(this.plan.policy.schema, selection.scope, checks);
+    const find = (): Need[] => findNeeds(this.plan.policy, selection.scope, checks);
     const here = getOrCreate(this.holders, this.plan.positions.of(selection.node), () => new Map());
     for (const need of getOrCreate(this.needsByChecks, checks, find)) {
       this.budget.spend(STEPS_PER_NEED);
@@ -121,7 +123,7 @@ export class InputPlanner {
   }
 
   private add(selection: Selection, need: Need, conditions: readonly Condition[]): void {
-    const { policy, positions } = this.plan;
+    const { positions } = this.plan;
     const { holder, input, denial } = need;
     const position = positions.of(selection.node);
     const keys = getOrCreate(position.inputKeys, input.text, () => []);
@@ -141,11 +143,7 @@ export class InputPlanner {
     const key = this.claim(position, need, gate?.variable ?? '');
     if (!keys.includes(key)) keys.unshift(key);
     const addition = { holder, input, key, gate, denial };
-    // Of the types that share a key, an error is put down to one whose object it can take along.
-    const forms = [...policy.formsOf({ scope: holder, name: input.name })];
-    if (!position.added.has(key) || (forms.length > 1 && forms.some(isNonNullForm))) {
-      position.added.set(key, addition);
-    }
+    getOrCreate(position.added, key, () => addition);
     getOrCreate(this.appended, selection.node, () => ({
       type: positions.typeOf(selection.node),
       additions: [],
@@ -165,6 +163,7 @@ export class InputPlanner {
       call,
       form,
       condition,
+      scopes: new Set<GraphQLCompositeType>(),
       isFragile: false,
       count: 0,
       below: undefined,
@@ -173,8 +172,22 @@ export class InputPlanner {
     const isAlike = slot.condition === condition || input.name === '__typename';
     const { types, areLostIfSkipped } = this.plan.policy.joinFields;
     const breaksJoin = areLostIfSkipped && condition !== '' && types.has(input.name);
-    if (isAlike && !breaksJoin && slot.call === call && slot.form === form) return input.name;
-    return getOrCreate(this.aliases, `${call} ${form} ${condition}`, create);
+    const fits = isAlike && !breaksJoin && slot.call === call && slot.form === form;
+    if (fits && this.mergesInSubgraphs(slot, holder, input.name)) {
+      slot.scopes.add(holder);
+      return input.name;
+    }
+    const owner = isUneven(this.plan.policy, [holder], input.name) ? holder.name : '';
+    return getOrCreate(this.aliases, `${call} ${form} ${condition} ${owner}`, create);
+  }
+
+  /** If not, a planner gives one of them an alias of its own, under which values and errors get lost. */
+  private mergesInSubgraphs({ scopes }: Slot, holder: GraphQLCompositeType, name: string): boolean {
+    if (scopes.size === 0 || (scopes.size === 1 && scopes.has(holder) && isObjectType(holder))) {
+      return true;
+    }
+    this.budget.spend(scopes.size);
+    return !isUneven(this.plan.policy, [holder, ...scopes], name);
   }
 
   /** Whether the client's own selection always fetches all of `input`, as the rule would have. */
@@ -182,6 +195,7 @@ export class InputPlanner {
     const { positions } = this.plan;
     const slot = positions.of(selection.node).slots.get(input.key);
     if (!input.plain || slot?.call !== input.name || slot.condition) return false;
+    if (!this.mergesInSubgraphs(slot, holder, input.name)) return false;
     const sites = this.certainFields(selection, holder).get(input.key) ?? [];
     const { children } = input;
     if (!children || sites.length === 0) return sites.length > 0;

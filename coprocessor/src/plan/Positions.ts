@@ -25,6 +25,8 @@ export interface Slot {
    * key whose first use is skipped, whatever its other uses ask for.
    */
   condition: string;
+  /** The types that it is selected on. */
+  readonly scopes: Set<GraphQLCompositeType>;
   /** Whether its failure could null the object. */
   isFragile: boolean;
   count: number;
@@ -145,7 +147,8 @@ export class Positions {
     if (below) this.read(below, getNamedType(type) as GraphQLCompositeType);
     const call = isPlain ? name : MIXED;
     const condition = node.directives?.length ? MIXED : '';
-    this.use(position, key, { call, form, condition, isFragile, count: 1, below });
+    const scopes = new Set([parent]);
+    this.use(position, key, { call, form, condition, scopes, isFragile, count: 1, below });
   }
 
   private use({ slots }: Position, key: string, use: Slot): void {
@@ -154,6 +157,7 @@ export class Positions {
     if (slot.call !== use.call) slot.call = MIXED;
     if (slot.form !== use.form) slot.form = MIXED;
     if (slot.condition !== use.condition) slot.condition = MIXED;
+    for (const scope of use.scopes) slot.scopes.add(scope);
     slot.isFragile ||= use.isFragile;
     slot.count += use.count;
     if (slot.below && use.below) this.toMerge.push([slot.below, use.below]);

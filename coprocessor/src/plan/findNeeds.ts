@@ -6,7 +6,8 @@ import {
   type GraphQLSchema,
 } from 'graphql';
 import { concreteTypes, matches, type FieldedType } from '../policy/concreteTypes';
-import type { Guard, RuleInput } from '../policy/Policy';
+import type { Guard, Policy, RuleInput } from '../policy/Policy';
+import { isUneven } from '../policy/readForms';
 import { apolloDirective } from '../policy/readJoins';
 import { toUnauthorizedError } from '../rules/builders';
 import { leavesOf, type CompiledRule, type Denial, type Leaf } from '../rules/Expression';
@@ -38,10 +39,11 @@ interface Demand {
  * a planner cannot resolve every field on every interface.
  */
 export function findNeeds(
-  schema: GraphQLSchema,
+  policy: Policy,
   scope: GraphQLCompositeType,
   checks: ReadonlyMap<string, Check>,
 ): Need[] {
+  const { schema } = policy;
   const demands = new Map<string, Demand>();
   for (const [typeName, check] of checks) {
     for (const [rule, inputs] of check.guard?.inputs ?? []) {
@@ -54,7 +56,7 @@ export function findNeeds(
       }
     }
   }
-  return [...demands.values()].flatMap((demand) => toNeeds(schema, scope, demand));
+  return [...demands.values()].flatMap((demand) => toNeeds(policy, scope, demand));
 }
 
 /** The attachments whose pre-exec rules may leave `rule` with nothing to decide. */
@@ -66,7 +68,8 @@ function settlers({ attachments }: Guard, rule: CompiledRule): string {
   return usesRule.map(({ text }) => text).join('\n');
 }
 
-function toNeeds(schema: GraphQLSchema, scope: GraphQLCompositeType, demand: Demand): Need[] {
+function toNeeds(policy: Policy, scope: GraphQLCompositeType, demand: Demand): Need[] {
+  const { schema } = policy;
   const { input, leaf, checks } = demand;
   const { rule, attached, effect } = leaf;
   const isShared = [...checks].some(([type, { guard }]) =>
@@ -84,7 +87,9 @@ function toNeeds(schema: GraphQLSchema, scope: GraphQLCompositeType, demand: Dem
       const isWorthIt =
         types.length > FEW_TYPES ||
         ((holder === scope || types.length > 1) && (isShared || isInterfaceObject(schema, holder)));
-      return fits && isWorthIt ? types : [];
+      // A planner that splits such a field by type gives it aliases of its own.
+      const isSafe = !isUneven(policy, [holder], input.name) || isInterfaceObject(schema, holder);
+      return fits && isWorthIt && isSafe ? types : [];
     });
 
   const needs: Need[] = [];

@@ -1,4 +1,4 @@
-import { isObjectType, Kind, type GraphQLCompositeType } from 'graphql';
+import { isObjectType, Kind, type GraphQLCompositeType, type SelectionSetNode } from 'graphql';
 import { concreteTypes, typesReturned } from '../policy/concreteTypes';
 import type { RuleInput } from '../policy/Policy';
 import { isScalarForm } from '../policy/readForms';
@@ -42,8 +42,8 @@ export function looksLikePlannerAlias(key: string | number): boolean {
 export interface PlannerAliases {
   /** The keys, the client's and ours, that a planner may send under an alias. */
   readonly contested: ReadonlyMap<object, ReadonlySet<string>>;
-  /** Those that hold a single scalar, at any position or inside a rule's input. */
-  readonly scalars: ReadonlySet<string>;
+  /** Whether the response keys `path`, from the root, may lead to a scalar under such an alias. */
+  isAliasedScalar(path: readonly string[]): boolean;
   /** Whether the client has a key that looks like such an alias, so that a path can mean either. */
   readonly areImitated: boolean;
 }
@@ -65,10 +65,12 @@ export function plannerAliases(plan: Plan, budget: Budget): PlannerAliases {
   return getOrCreate(known, plan, () => find(plan, budget));
 }
 
-function find({ policy, positions, rewrite }: Plan, budget: Budget): PlannerAliases {
+function find({ policy, root, positions, rewrite }: Plan, budget: Budget): PlannerAliases {
   const { schema, joinFields } = policy;
   const contested = new Map<object, Set<string>>();
-  const scalars = new Set<string>();
+  const scalars = new Map<object, Set<string>>();
+  /** Places inside the inputs that we select, which have no positions. */
+  const inside = new Map<object, Map<string, object>>();
   const usesAt = new Map<object, Map<string, Uses>>();
 
   const use = (at: object, key: string, scope: GraphQLCompositeType, name: string): void => {
@@ -88,7 +90,7 @@ function find({ policy, positions, rewrite }: Plan, budget: Budget): PlannerAlia
     }
     if (uses.fields.size < 2 || uses.variants.size < 2) return;
     getOrCreate(contested, at, () => new Set()).add(key);
-    if (uses.isScalar) scalars.add(key);
+    if (uses.isScalar) getOrCreate(scalars, at, () => new Set()).add(key);
   };
   const select = (at: object, key: string, scope: GraphQLCompositeType, name: string): void => {
     use(at, key, scope, name);
@@ -98,13 +100,23 @@ function find({ policy, positions, rewrite }: Plan, budget: Budget): PlannerAlia
     for (const source of sourcesOf(joinFields, types, name)) use(at, source, scope, source);
   };
   /** An input does not keep its fragments, so each child counts on every type that has it. */
-  const selectWithin = (input: RuleInput, holders: readonly GraphQLCompositeType[]): void => {
-    const scopes = input.children ? typesReturned(schema, holders, input.name, budget) : [];
-    for (const child of input.children ?? []) {
-      for (const scope of scopes) select(input, child.key, scope, child.name);
-      // The rule's own alias may stand for another field in another fragment.
-      if (child.optional && child.key !== child.name) scalars.add(child.key);
-      selectWithin(child, scopes);
+  const selectWithin = (
+    parent: object,
+    key: string,
+    { name, children }: RuleInput,
+    holders: readonly GraphQLCompositeType[],
+  ): void => {
+    if (!children) return;
+    const at = getOrCreate(
+      getOrCreate(inside, parent, () => new Map<string, object>()),
+      key,
+      () => ({}),
+    );
+    const scopes = typesReturned(schema, holders, name, budget);
+    for (const child of children) {
+      for (const each of child.names)
+        for (const scope of scopes) select(at, child.key, scope, each);
+      selectWithin(at, child.key, child, scopes);
     }
   };
 
@@ -120,7 +132,7 @@ function find({ policy, positions, rewrite }: Plan, budget: Budget): PlannerAlia
     }
     for (const { key, holder, input } of rewrite?.appended.get(set)?.additions ?? []) {
       select(at, key, holder, input.name);
-      selectWithin(input, [holder]);
+      selectWithin(at, key, input, [holder]);
     }
   }
 
@@ -139,5 +151,16 @@ function find({ policy, positions, rewrite }: Plan, budget: Budget): PlannerAlia
       }
     }
   }
-  return { contested, scalars, areImitated };
+
+  const isAliasedScalar = (path: readonly string[]): boolean => {
+    let at: Position | object | undefined = positions.of(root.node);
+    for (const key of scalars.size > 0 ? path.slice(0, -1) : []) {
+      const below: SelectionSetNode | undefined =
+        'slots' in at ? at.slots.get(key)?.below : undefined;
+      at = below ? positions.of(below) : inside.get(at)?.get(key);
+      if (!at) return false;
+    }
+    return Boolean(scalars.get(at)?.has(path.at(-1)!));
+  };
+  return { contested, isAliasedScalar, areImitated };
 }

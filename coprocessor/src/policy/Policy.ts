@@ -100,6 +100,8 @@ export interface RuleInput {
   readonly key: string;
   /** The field's own name, which differs from `key` under the rule's alias. */
   readonly name: string;
+  /** Those of all the fields under `key`, which may differ between fragments. */
+  readonly names: readonly string[];
   /** Its name and arguments. */
   readonly head: string;
   /** Its source without an alias, such as `owner { id }`. It begins with `head`. */

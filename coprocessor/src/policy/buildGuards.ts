@@ -9,9 +9,9 @@ import type { JoinFields } from './readJoinFields';
 import { readRuleInputs } from './readRuleInputs';
 import type { ResolvedCoordinate } from './resolveAttachments';
 import { RuleSelections } from './RuleSelections';
+import { withSources } from './withSources';
 
 const NO_INPUTS: Guard['inputs'] = new Map();
-import { withSources } from './withSources';
 
 /** Joins all that holds at each coordinate into one guard. */
 export function buildGuards(

@@ -30,6 +30,15 @@ export function isScalarForm(form: string): boolean {
   return !/[[{]/.test(form);
 }
 
+/** Whether the field `name` has more than one form among these types and their subgraphs. */
+export function isUneven(
+  { isSupergraph, formsOf }: { isSupergraph: boolean; formsOf: FormsOf },
+  scopes: readonly GraphQLCompositeType[],
+  name: string,
+): boolean {
+  return isSupergraph && new Set(scopes.flatMap((scope) => [...formsOf({ scope, name })])).size > 1;
+}
+
 /** `schema` has what is `@inaccessible` too: a planner selects on such types like on any other. */
 export function readForms(schema: GraphQLSchema): FormsOf {
   const joinField = apolloDirective(schema, 'join', 'field');

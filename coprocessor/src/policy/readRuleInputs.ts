@@ -124,6 +124,7 @@ function toInputs(occurrences: readonly Occurrence[], certain: Certain): RuleInp
     const head = args ? `${first.name.value}(${args})` : first.name.value;
     const fetched = selectionSet && withTypenames(selectionSet, children!, certain);
     const text = fetched ? `${head} ${printOneLine(fetched)}` : head;
-    return { key, name: first.name.value, head, text, plain, optional, children };
+    const names = [...new Set(fields.map(({ node }) => node.name.value))];
+    return { key, name: first.name.value, names, head, text, plain, optional, children };
   });
 }

@@ -71,6 +71,7 @@ function isSelectable(schema: GraphQLSchema, owner: FieldedType, node: FieldNode
   let isKnown = true;
   const check = (): void => void (isKnown &&= Boolean(info.getType()));
   const set: SelectionSetNode = { kind: Kind.SELECTION_SET, selections: [node] };
-  visit(set, visitWithTypeInfo(info, { Field: check, InlineFragment: check }));
+  const EnumValue = (): void => void (isKnown &&= Boolean(info.getEnumValue()));
+  visit(set, visitWithTypeInfo(info, { Field: check, InlineFragment: check, EnumValue }));
   return isKnown;
 }

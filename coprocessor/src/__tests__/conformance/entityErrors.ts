@@ -11,6 +11,8 @@ const SCHEMA = {
       rank: Int!
       vault: Vault
       self: Card
+      bio: String
+      phone: String @authz(rules: [IsOpen])
       byScore: String @authz(rules: [IsSafe])
       byRank: String @authz(rules: [IsLow])
       bySelf: String @authz(rules: [IsSelfSafe])
@@ -51,6 +53,8 @@ const card = ({ id }: any): object => {
     ...{ id, byScore: text, byRank: text, bySelf: text, byVault: text },
     score: isBroken ? fail('Secret score') : null,
     rank: isBroken ? fail('Secret rank') : 1,
+    bio: fail('No bio'),
+    phone: id === 'phoneless' ? null : '555',
     vault: { size: 1, code: 1 },
     self: () => card({ id }),
   };
@@ -82,6 +86,15 @@ export function entityErrors(createHost: HostFactory) {
       const { body } = await raw(`{ card(id: "broken") { ${selection} } }`, alice);
       expect(body.errors.length).toBeGreaterThan(0);
       expect(JSON.stringify(body)).not.toContain('Secret');
+    });
+
+    it('shows the same error whether or not a denied field beside it is null', async () => {
+      const messages = async (id: string) => {
+        const { errors } = await ask(`{ card(id: "${id}") { bio phone } }`, alice);
+        return errors.map(({ message }: any) => message);
+      };
+      expect(await messages('phoneless')).toEqual(['No bio', 'Unauthorized!']);
+      expect(await messages('sound')).toEqual(['No bio', 'Unauthorized!']);
     });
 
     it('denies where an input is computed from it', async () => {

@@ -37,6 +37,8 @@ const SCHEMA = {
       hidden: Boolean
       teaser: String @authz(rules: [IsListed])
       listed: Boolean
+      twin: Hit
+      cover: String @authz(rules: [IsTwinListed])
     }
     type Tray @shareable { doc: Doc! }
     type Box { doc: Doc }
@@ -79,7 +81,15 @@ const ROOT = {
   items: [{ __typename: 'Key', open: false, code: fail('Secret code') }],
   quiet: [{ ...card, hidden: null, body: 'Shown' }],
   listed: [{ ...card, listed: true, teaser: 'Shown' }],
-  unlisted: [{ ...card, listed: false, teaser: 'Secret teaser' }],
+  unlisted: [
+    {
+      ...card,
+      listed: false,
+      teaser: 'Secret teaser',
+      cover: 'Secret cover',
+      twin: { __typename: 'Card', id: 2, listed: false },
+    },
+  ],
 };
 
 const onParent = (field: string, decide: (value: any) => boolean) =>
@@ -90,6 +100,9 @@ const rules = {
   // It passes on a null, as a hurried author's rule would.
   IsShown: onParent('hidden', (hidden) => !hidden),
   IsListed: onParent('listed', (listed) => listed !== false),
+  IsTwinListed: postExecRule({
+    selectionSet: '{ twin { ... on Memo { listed } ... on Card { listed } } }',
+  })((_, __, ___, { twin }) => twin.listed !== false),
   IsPublished: postExecRule({ selectionSet: '{ published }' })((_, __, doc) => doc.published),
 };
 
@@ -165,9 +178,23 @@ export function plannerAliases(createHost: HostFactory) {
 
     it('is not taken for null if it is false', async () => {
       const { data } = await ask('teaser', 'teaser', 'unlisted');
-      const teaser = createHost.gaps?.aliasedValues ? 'Secret teaser' : null;
-      expect(data).toEqual({ unlisted: [{ teaser }] });
+      expect(data).toEqual({ unlisted: [{ teaser: null }] });
     });
+
+    it("is not taken for null if it is false inside the rule's own fragments", async () => {
+      const { data } = await ask('__typename', 'cover', 'unlisted');
+      const cover = createHost.gaps?.aliasedValues ? 'Secret cover' : null;
+      expect(data).toEqual({ unlisted: [{ cover }] });
+    });
+
+    it.each(['body', 'hidden body'])(
+      'leaves a real null to the rule beside { %s }',
+      async (onMemo) => {
+        expect(await ask(onMemo, 'body', 'quiet')).toEqual({
+          data: { quiet: [{ body: 'Shown' }] },
+        });
+      },
+    );
 
     describe('beside a type that clients cannot see', () => {
       const typeDefs = `
