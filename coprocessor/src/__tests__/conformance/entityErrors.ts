@@ -4,12 +4,14 @@ import { alice, deniedAt, fail, useGraph } from './useGraph';
 
 const SCHEMA = {
   typeDefs: `
+    enum Unit { EUR, GOLD @inaccessible }
     type Vault @shareable { size: Int, code: Int @inaccessible }
     type Card @key(fields: "id") {
       id: ID!
       score: Int
       rank: Int!
       vault: Vault
+      worth(unit: Unit): Int
       self: Card
       bio: String
       phone: String @authz(rules: [IsOpen])
@@ -21,6 +23,7 @@ const SCHEMA = {
     type Query { card(id: ID!): Card }`,
   subgraphs: {
     risk: `
+      enum Unit { EUR, GOLD }
       type Vault @shareable { size: Int, code: Int }
       type Doc { open: Boolean, text: String! @authz(rules: [IsOpen]) }
       type Card @key(fields: "id") {
@@ -28,9 +31,10 @@ const SCHEMA = {
         score: Int @external
         rank: Int! @external
         vault: Vault @external
+        worth(unit: Unit): Int @external
         risky: Boolean @requires(fields: "score")
         high: Boolean @requires(fields: "rank")
-        locked: Boolean @requires(fields: "vault { size code }")
+        locked: Boolean @requires(fields: "vault { size code } worth(unit: GOLD)")
         open: Boolean
         stars: Int
         pin: String! @authz(rules: [IsOpen])
@@ -55,6 +59,7 @@ const card = ({ id }: any): object => {
     rank: isBroken ? fail('Secret rank') : 1,
     bio: fail('No bio'),
     phone: id === 'phoneless' ? null : '555',
+    worth: 1,
     vault: { size: 1, code: 1 },
     self: () => card({ id }),
   };
