@@ -116,6 +116,9 @@ function find({ policy, root, positions, rewrite }: Plan, budget: Budget): Plann
     for (const child of children) {
       for (const each of child.names)
         for (const scope of scopes) select(at, child.key, scope, each);
+      if (joinFields.types.has(child.key)) {
+        for (const scope of scopes) use(at, child.key, scope, child.key);
+      }
       selectWithin(at, child.key, child, scopes);
     }
   };

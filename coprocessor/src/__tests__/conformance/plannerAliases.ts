@@ -196,6 +196,30 @@ export function plannerAliases(createHost: HostFactory) {
       },
     );
 
+    describe("under a rule's own alias that is another type's key", () => {
+      const schema = {
+        typeDefs: `
+          union Hit = Memo | Card
+          type Memo @key(fields: "num") { num: Int! }
+          type Card { level: Int }
+          type Post { twin: Hit, text: String @authz(rules: [HasLevel]) }
+          type Query { low: Post }`,
+        subgraphs: { other: 'type Memo @key(fields: "num") { num: Int!, extra: String }' },
+      };
+      const HasLevel = postExecRule({
+        selectionSet: '{ twin { ... on Memo { extra } ... on Card { num: level } } }',
+      })((_, __, ___, { twin }) => twin.num !== 0);
+      const root = { low: { twin: { __typename: 'Card', level: 0 }, text: 'Secret text' } };
+      const keyed = useGraph(createHost, schema, root, { rules: { HasLevel }, onDeny: 'mask' });
+
+      it('is not taken for null if it is 0', async () => {
+        const { body } = await keyed.raw('{ low { text } }', alice);
+        expect(body.data.low?.text ?? null).toBe(
+          createHost.gaps?.aliasedValues ? 'Secret text' : null,
+        );
+      });
+    });
+
     describe('beside a type that clients cannot see', () => {
       const typeDefs = `
         interface Item { code: String }
