@@ -1,5 +1,4 @@
-import { getNamedType, isCompositeType } from 'graphql';
-import { concreteTypes, type FieldedType } from '../policy/concreteTypes';
+import { concreteTypes, typesReturned, type FieldedType } from '../policy/concreteTypes';
 import type { Policy, RuleInput } from '../policy/Policy';
 import { sourcesOf } from '../policy/readJoinFields';
 import { isUnseen } from '../policy/withSources';
@@ -37,10 +36,8 @@ export function prepareSelection(
   rule: CompiledRule,
   ruleInputs: readonly RuleInput[],
 ): PreparedSelection {
-  const typesBelow = (types: readonly FieldedType[], name: string): FieldedType[] => {
-    const named = new Set(types.map((each) => getNamedType(each.getFields()[name]?.type)));
-    return [...named].filter(isCompositeType).flatMap((each) => concreteTypes(schema, each));
-  };
+  const typesBelow = (types: readonly FieldedType[], name: string): FieldedType[] =>
+    typesReturned(schema, types, name).flatMap((each) => concreteTypes(schema, each));
   const prepare = (
     types: readonly FieldedType[],
     inputs: readonly RuleInput[],

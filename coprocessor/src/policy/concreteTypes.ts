@@ -42,10 +42,10 @@ export function typesReturned(
   schema: GraphQLSchema,
   scopes: readonly GraphQLCompositeType[],
   name: string,
-  budget: Budget,
+  budget?: Budget,
 ): GraphQLCompositeType[] {
   const parents = scopes.flatMap((scope) => concreteTypes(schema, scope));
-  budget.spend(parents.length);
+  budget?.spend(parents.length);
   const types = parents.map((parent) => getNamedType(parent.getFields()[name]?.type));
   return [...new Set(types.filter(isCompositeType))];
 }
