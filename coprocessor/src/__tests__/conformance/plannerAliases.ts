@@ -50,7 +50,7 @@ const SCHEMA = {
     type Plain implements Item & Coded { code: String! }
     type Key implements Item & Coded { open: Boolean, code: String! @authz(rules: [IsOpen]) }
 
-    type Query { hits: [Hit], missing: Hit, items: [Item], quiet: [Hit], listed: [Hit], unlisted: [Hit] }`,
+    type Query { hits: [Hit], missing: Hit, items: [Item], quiet: [Hit], listed: [Hit], unlisted: [Hit], torn: [Hit] }`,
   subgraphs: {
     other: `
       type Memo @shareable { tag: String, plain: String, hidden: Boolean, listed: Boolean }
@@ -80,6 +80,7 @@ const ROOT = {
   missing: fail('No such hit'),
   items: [{ __typename: 'Key', open: false, code: fail('Secret code') }],
   quiet: [{ ...card, hidden: null, body: 'Shown' }],
+  torn: [{ ...card, cover: 'Secret cover', twin: { ...card, listed: fail('Secret flag') } }],
   listed: [{ ...card, listed: true, teaser: 'Shown' }],
   unlisted: [
     {
@@ -185,6 +186,12 @@ export function plannerAliases(createHost: HostFactory) {
       const { data } = await ask('__typename', 'cover', 'unlisted');
       const cover = createHost.gaps?.aliasedValues ? 'Secret cover' : null;
       expect(data).toEqual({ unlisted: [{ cover }] });
+    });
+
+    it("is seen to fail inside the rule's own fragments", async () => {
+      const body = await ask('__typename', 'cover', 'torn');
+      expect(body.data).toEqual({ torn: [{ cover: null }] });
+      expect(JSON.stringify(body)).not.toContain('Secret');
     });
 
     it.each(['body', 'hidden body'])(
