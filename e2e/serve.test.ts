@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { existsSync, writeFileSync } from 'node:fs';
 import { request } from 'node:http';
+import { connect } from 'node:net';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { supergraphOf } from '../coprocessor/src/__tests__/supergraphOf';
@@ -115,6 +116,37 @@ test.each(['1', '2'])(
     expect((await server.exited).code).toBe(0);
   },
 );
+
+test.each(['1', '2'])(
+  'on SIGTERM, is not held up by a probe that keeps its connection (--workers %s)',
+  async (workers) => {
+    const server = serve(['--port', '0', '--workers', workers, '--drain-seconds', '3600']);
+    const probe = connect(Number(new URL(await server.listening()).port), '127.0.0.1');
+    // One whole request shows that the connection is served. The second is open at the signal.
+    probe.write('GET /health HTTP/1.1\r\nhost: x\r\n\r\nGET /ready HTTP/1.1\r\n');
+    await once(probe, 'readable');
+    server.child.kill('SIGTERM');
+    await eventually(async () =>
+      expect((await server.printed('')).match(/draining/g)).toHaveLength(Number(workers)),
+    );
+
+    probe.write('host: x\r\n\r\n');
+    expect(await text(probe)).toMatch(/ 503 [^]*connection: close/i);
+    expect((await server.exited).code).toBe(0);
+  },
+);
+
+test('gives up on an open call when --drain-seconds run out, and says so', async () => {
+  const server = serve(['--port', '0', '--drain-seconds', '0']);
+  const open = stage(await server.listening(), 'SupergraphRequest', { query: '{ slow }' });
+  await server.printed('left behind');
+  server.child.kill('SIGTERM');
+  await expect(open).rejects.toThrow('socket hang up');
+  expect(await server.exited).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining('Calls were still open'),
+  });
+});
 
 test('with --workers, sums their metrics and replaces one that dies', async () => {
   const server = serve(['--port', '0', '--workers', '2']);

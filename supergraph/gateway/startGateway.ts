@@ -7,6 +7,7 @@ import { readText } from '../files/readText';
 import { messageOf } from '../messageOf';
 import { assertInstalled } from '../requireOptional';
 import { followSupergraph } from '../runtime/followSupergraph';
+import { prepareDrain } from '../runtime/prepareDrain';
 import { createApp } from './createApp';
 import { createEngine } from './createEngine';
 import { readRouterConfig } from './readRouterConfig';
@@ -67,6 +68,7 @@ export async function startGateway(options: GatewayOptions): Promise<RunningGate
     (error) => log.error({ cause: error.message }, 'keeping the previous supergraph'),
   );
   const server = createServer({ maxHeaderSize: MAX_HEADER_BYTES }, createApp(config, engines, log));
+  const drain = prepareDrain(server);
   const { host = config.supergraph.listen.host, port = config.supergraph.listen.port } = options;
   try {
     await engines.current();
@@ -81,9 +83,9 @@ export async function startGateway(options: GatewayOptions): Promise<RunningGate
   log.info({ url }, 'listening');
   return {
     url,
-    close() {
+    async close() {
       engines.close();
-      return drain(server);
+      await drain(DRAIN_MS);
     },
   };
 }
@@ -94,13 +96,4 @@ export async function listen(server: Server, host: string, port: number): Promis
   } catch (error) {
     throw new Error(`Cannot listen on ${host}:${port}: ${messageOf(error)}`, { cause: error });
   }
-}
-
-async function drain(server: Server): Promise<void> {
-  // close() ends the connections that are idle now, but not those that become idle later.
-  const sweep = setInterval(() => server.closeIdleConnections(), 50);
-  const deadline = setTimeout(() => server.closeAllConnections(), DRAIN_MS);
-  await new Promise((resolve) => server.close(resolve));
-  clearInterval(sweep);
-  clearTimeout(deadline);
 }

@@ -64,6 +64,7 @@ function writeReply(
 ): void {
   // An outer app may have answered already, as on a time-out of its own.
   if (response.headersSent) return;
+  // Also for a call from before the drain, or the router might send on a connection that we close.
   if (service.draining) response.setHeader('connection', 'close');
   const length = Buffer.byteLength(json);
   response.writeHead(status, { 'content-type': 'application/json', 'content-length': length });

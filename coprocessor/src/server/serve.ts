@@ -3,6 +3,7 @@ import { createServer, type Server } from 'node:http';
 import { connect, type AddressInfo } from 'node:net';
 import { setFlagsFromString } from 'node:v8';
 import { collectDefaultMetrics } from 'prom-client';
+import { prepareDrain, type Drain } from '../../../supergraph/runtime/prepareDrain';
 import { messageOf } from '../support/messageOf';
 import { createApp, serveStage } from './createApp';
 import { Outbox } from './Outbox';
@@ -38,13 +39,14 @@ export async function serve(
     else app(request, response);
   });
   server.keepAliveTimeout = KEEP_ALIVE_MS;
+  const drain = prepareDrain(server);
   await listen(server, options);
   service.start();
 
   // A rule may leave a promise behind. Its verdict is in by then, and other callers need us.
   process.on('unhandledRejection', (err) => service.log.error({ err }, 'unhandled rejection'));
   for (const signal of ['SIGTERM', 'SIGINT']) {
-    process.on(signal, () => drain(service, server, options.drainSeconds));
+    process.on(signal, () => void shutDown(service, drain, options.drainSeconds));
   }
   return urlOf(server.address()!);
 }
@@ -72,16 +74,13 @@ function listen(server: Server, { host, port, socket }: ListenOptions): Promise<
   });
 }
 
-function drain(service: Service, server: Server, seconds: number): void {
+async function shutDown(service: Service, drain: Drain, seconds: number): Promise<void> {
   if (service.draining) return;
   service.draining = true;
   service.log.info('draining');
-  const exit = (): void => service.log.flush(() => process.exit(0));
-  server.close(exit);
-  setTimeout(() => {
-    service.log.warn('Calls were still open when --drain-seconds ran out.');
-    exit();
-  }, seconds * 1000);
+  const inTime = await drain(seconds * 1000);
+  if (!inTime) service.log.warn('Calls were still open when --drain-seconds ran out.');
+  service.log.flush(() => process.exit(0));
 }
 
 function urlOf(address: AddressInfo | string): string {
