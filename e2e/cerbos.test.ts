@@ -7,8 +7,9 @@ import { ModuleKind, ScriptTarget, transpileModule } from 'typescript';
 import { GATEWAYS } from '../coprocessor/src/__tests__/conformance/hosts';
 import { useGraph } from '../coprocessor/src/__tests__/conformance/useGraph';
 import { supergraphOf } from '../coprocessor/src/__tests__/supergraphOf';
+import { freePorts } from '../supergraph/__tests__/freePorts';
 import { scratch } from '../supergraph/__tests__/scratch';
-import { freePorts, launch, ROOT, type Launched } from './__tests__/launch';
+import { launch, ROOT, type Launched } from './__tests__/launch';
 
 const page = readFileSync(join(ROOT, 'docs/policy-engines.md'), 'utf8');
 const blocks = (language: string) =>

@@ -11,8 +11,9 @@ import { project } from '../cli/review/__tests__/project';
 import { COPROCESSOR_BLOCK, HEADERS_BLOCK } from '../cli/review/init/starterRouters';
 import { buildAuthzSubgraphSchema } from '../subgraph-kit';
 import { eventually } from '../supergraph/__tests__/eventually';
+import { freePorts } from '../supergraph/__tests__/freePorts';
 import { serveJson } from '../supergraph/__tests__/serveJson';
-import { CLI, freePorts, launch, type Launched } from './__tests__/launch';
+import { CLI, launch, type Launched } from './__tests__/launch';
 
 // One `dev` goes through a project's life, so the tests of this file run in order.
 

@@ -14,8 +14,9 @@ import {
   type KeyPair,
 } from '../coprocessor/src/identity/__tests__/fakeIssuer';
 import { eventually } from '../supergraph/__tests__/eventually';
+import { freePorts } from '../supergraph/__tests__/freePorts';
 import { scratch } from '../supergraph/__tests__/scratch';
-import { CLI, freePorts, launch, ROOT } from './__tests__/launch';
+import { CLI, launch, ROOT } from './__tests__/launch';
 
 const SDL = supergraphOf('type Query { secret: Int @authz(rules: [CanRead]) }');
 /** A call waits 1.5 s for keys. The rest is for a machine that is busy with other tests. */

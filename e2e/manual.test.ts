@@ -15,11 +15,12 @@ import ts from 'typescript';
 import { project } from '../cli/review/__tests__/project';
 import { COPROCESSOR_BLOCK, HEADERS_BLOCK } from '../cli/review/init/starterRouters';
 import { eventually } from '../supergraph/__tests__/eventually';
+import { freePorts } from '../supergraph/__tests__/freePorts';
 import { scratch } from '../supergraph/__tests__/scratch';
 import { serveJson } from '../supergraph/__tests__/serveJson';
 import { composeSupergraph, loadSubgraphs } from '../supergraph/compose';
 import { startGateway } from '../supergraph/gateway';
-import { freePorts, launch, ROOT } from './__tests__/launch';
+import { launch, ROOT } from './__tests__/launch';
 import { readSteps, type Files, type Step } from './__tests__/readManual';
 
 // Runs the manual's own code behind the local gateway, in this process. Only addresses change.

@@ -1,8 +1,9 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { SCRIPT } from '../cli/dev/page/pageScript';
+import { freePorts } from '../supergraph/__tests__/freePorts';
 import { installPackage, packPackage } from './__tests__/installPackage';
-import { freePorts, launch, ROOT } from './__tests__/launch';
+import { launch, ROOT } from './__tests__/launch';
 
 test('the README leads from an empty folder to a denied request', async () => {
   const [gateway, subgraph, page] = await freePorts(3);

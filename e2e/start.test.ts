@@ -1,7 +1,8 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
+import { freePorts } from '../supergraph/__tests__/freePorts';
 import { serveJson } from '../supergraph/__tests__/serveJson';
-import { PATIENT, freePorts, launch } from './__tests__/launch';
+import { PATIENT, launch } from './__tests__/launch';
 
 const VARIABLES = ['PORT', 'COPROCESSOR_PORT', 'USERS_PORT', 'POSTS_PORT', 'COMMENTS_PORT'];
 

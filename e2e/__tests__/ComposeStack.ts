@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'yaml';
-import { PATIENT, ROOT, freePorts, launch, type Launched } from './launch';
+import { freePorts } from '../../supergraph/__tests__/freePorts';
+import { PATIENT, ROOT, launch, type Launched } from './launch';
 
 const PORTS = { gateway: 4000, users: 4001, posts: 4002, comments: 4003, coprocessor: 4010 };
 

@@ -1,11 +1,11 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { createServer, type AddressInfo } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { stringify } from 'yaml';
+import { freePorts } from '../../../../supergraph/__tests__/freePorts';
 
 export interface Router {
   url: string;
@@ -67,7 +67,7 @@ async function startRouter(
 ): Promise<Router> {
   assertInstalled(command);
   const folder = mkdtempSync(join(tmpdir(), 'authz-router-'));
-  const port = await freePort();
+  const [port] = await freePorts(1);
   const { config, args, env, path, ready } = describe(folder, port);
   writeFileSync(join(folder, 'supergraph.graphql'), supergraphSdl);
   writeFileSync(join(folder, 'router.yaml'), stringify(config));
@@ -106,12 +106,4 @@ export function assertInstalled(command: string): void {
     throw new Error(`${command} is not on the PATH. Install it with: npm run routers:install`);
   }
   installed.add(command);
-}
-
-export async function freePort(): Promise<number> {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address() as AddressInfo;
-  await once(server.close(), 'close');
-  return port;
 }
