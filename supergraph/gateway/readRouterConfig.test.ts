@@ -13,6 +13,16 @@ test("has the router's defaults", () => {
   });
 });
 
+test.each([
+  ['300msec', 300],
+  ['2 seconds', 2000],
+  ['1hr 2mins 3secs', 3_723_000],
+  ['1d', 86_400_000],
+])('reads the time-out %s as the router does', (timeout, ms) => {
+  const yaml = `coprocessor: { url: 'http://127.0.0.1:4010', timeout: ${timeout} }`;
+  expect(read(yaml).coprocessor?.timeout).toBe(ms);
+});
+
 test('expands variables, with defaults, into strings, flags and numbers', () => {
   const yaml = `
     coprocessor:

@@ -25,7 +25,15 @@ export const flag = z.union([z.boolean(), z.stringbool()], 'expected true or fal
 
 export const count = z.coerce.number().int().positive();
 
-const UNIT_MS: Record<string, number> = { ms: 1, s: 1000, sec: 1000, m: 60_000, min: 60_000 };
+/** The routers' spellings of the units that a time-out may have. */
+const UNITS: ReadonlyArray<readonly [names: RegExp, ms: number]> = [
+  [/^(ms|msec|millis)$/, 1],
+  [/^(s|secs?|seconds?)$/, 1000],
+  [/^(m|mins?|minutes?)$/, 60_000],
+  [/^(h|hrs?|hours?)$/, 3_600_000],
+  [/^(d|days?)$/, 86_400_000],
+];
+const msIn = (unit: string): number => UNITS.find(([names]) => names.test(unit))?.[1] ?? -Infinity;
 const DURATION_PART = /(\d+(?:\.\d+)?)\s*([a-z]+)/g;
 
 /** `2s` or `1m 30s`, as milliseconds. */
@@ -34,7 +42,7 @@ export const duration = z
   .transform((text) => {
     if (text.replace(DURATION_PART, '').trim() !== '') return 0;
     return [...text.matchAll(DURATION_PART)].reduce(
-      (sum, [, amount, unit = '']) => sum + Number(amount) * (UNIT_MS[unit] ?? -Infinity),
+      (sum, [, amount, unit = '']) => sum + Number(amount) * msIn(unit),
       0,
     );
   })
