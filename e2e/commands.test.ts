@@ -1,7 +1,9 @@
 import { cpSync, mkdirSync, readFileSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse, print } from 'graphql';
+import { eventually } from '../supergraph/__tests__/eventually';
 import { scratch } from '../supergraph/__tests__/scratch';
+import { serveJson } from '../supergraph/__tests__/serveJson';
 import { exampleFile } from '../supergraph/example/exampleFile';
 import { CLI, ROOT, launch } from './__tests__/launch';
 
@@ -65,6 +67,23 @@ describe('gateway', () => {
     expect((await fetch(`${url}health`)).status).toBe(200);
     gateway.child.kill(signal);
     expect(await gateway.exited).toMatchObject({ code: 0, stderr: '' });
+  });
+
+  test('cuts a request that does not finish, says so and exits', async () => {
+    const silent = await serveJson(() => new Promise(() => {}));
+    const yaml = `coprocessor: { url: '${silent.url}', timeout: 1h, router: { request: { body: true } } }`;
+    const config = join(scratch({ 'router.yaml': yaml }), 'router.yaml');
+    const gateway = run([...GATEWAY, '--config', config]);
+    const [, url] = /"url":"(.*?)"/.exec(await gateway.printed('"msg":"listening"'))!;
+    const headers = { 'content-type': 'application/json' };
+    const open = fetch(url, { method: 'POST', headers, body: '{"query":"{ __typename }"}' });
+    await eventually(() => expect(silent.received).toHaveLength(1));
+    gateway.child.kill('SIGTERM');
+    await expect(open).rejects.toThrow('fetch failed');
+    expect(await gateway.exited).toMatchObject({
+      code: 0,
+      stdout: expect.stringContaining('cut the requests still open'),
+    });
   });
 
   test('names a port that is not one', async () => {

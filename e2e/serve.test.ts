@@ -61,6 +61,18 @@ async function send(url: string, path: string, body?: string, headers = {}) {
   return { status: response.statusCode, text: await text(response) };
 }
 
+/** Leaves a GET open on a kept connection. The result ends it, and reads until the server closes. */
+async function halfSent(url: string, path: string) {
+  const socket = connect(Number(new URL(url).port), '127.0.0.1');
+  // The reply to one whole request shows that the connection is being served.
+  socket.write(`GET /health HTTP/1.1\r\nhost: x\r\n\r\nGET ${path} HTTP/1.1\r\n`);
+  await once(socket, 'readable');
+  return () => {
+    socket.write('host: x\r\n\r\n');
+    return text(socket);
+  };
+}
+
 const payload = (stage: string, body: unknown, entries = {}) =>
   JSON.stringify({ version: 1, stage, method: 'POST', body, context: { entries } });
 const stage = async (url: string, ...args: Parameters<typeof payload>) =>
@@ -121,20 +133,25 @@ test.each(['1', '2'])(
   'on SIGTERM, is not held up by a probe that keeps its connection (--workers %s)',
   async (workers) => {
     const server = serve(['--port', '0', '--workers', workers, '--drain-seconds', '3600']);
-    const probe = connect(Number(new URL(await server.listening()).port), '127.0.0.1');
-    // One whole request shows that the connection is served. The second is open at the signal.
-    probe.write('GET /health HTTP/1.1\r\nhost: x\r\n\r\nGET /ready HTTP/1.1\r\n');
-    await once(probe, 'readable');
+    const probe = await halfSent(await server.listening(), '/ready');
     server.child.kill('SIGTERM');
     await eventually(async () =>
       expect((await server.printed('')).match(/draining/g)).toHaveLength(Number(workers)),
     );
 
-    probe.write('host: x\r\n\r\n');
-    expect(await text(probe)).toMatch(/ 503 [^]*connection: close/i);
+    expect(await probe()).toMatch(/ 503 [^]*connection: close/i);
     expect((await server.exited).code).toBe(0);
   },
 );
+
+test('on SIGTERM, refuses a scrape that would lack a worker', async () => {
+  const server = serve(['--port', '0', '--workers', '2', '--drain-seconds', '3600']);
+  const scrape = await halfSent(await server.listening(), '/metrics');
+  server.child.kill('SIGTERM');
+  await server.printed('draining');
+  expect(await scrape()).toMatch(/ 503 [^]*\{"status":"not every worker reported"\}$/);
+  expect((await server.exited).code).toBe(0);
+});
 
 test('gives up on an open call when --drain-seconds run out, and says so', async () => {
   const server = serve(['--port', '0', '--drain-seconds', '0']);

@@ -12,6 +12,8 @@ export function gatewayCommand(): Command {
     .action(async (options: GatewayOptions) => {
       const { startGateway } = await import('../../supergraph/gateway/index.js');
       const gateway = await startGateway(options);
-      for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => void gateway.close());
+      // A request that was cut may still be waiting for a subgraph.
+      const stop = (): void => void gateway.close().then(() => process.exit(0));
+      process.on('SIGINT', stop).on('SIGTERM', stop);
     });
 }

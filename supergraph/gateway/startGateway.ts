@@ -15,6 +15,7 @@ import { readRouterConfig } from './readRouterConfig';
 /** A GET carries its operation in the request line, where the router takes about 400 kB. */
 export const MAX_HEADER_BYTES = 512 * 1024;
 const DRAIN_MS = 8000;
+const IDLE_GRACE_MS = 50;
 
 export interface GatewayOptions {
   /** The supergraph file, which is watched. */
@@ -68,7 +69,7 @@ export async function startGateway(options: GatewayOptions): Promise<RunningGate
     (error) => log.error({ cause: error.message }, 'keeping the previous supergraph'),
   );
   const server = createServer({ maxHeaderSize: MAX_HEADER_BYTES }, createApp(config, engines, log));
-  const drain = prepareDrain(server);
+  const drain = prepareDrain(server, IDLE_GRACE_MS);
   const { host = config.supergraph.listen.host, port = config.supergraph.listen.port } = options;
   try {
     await engines.current();
@@ -85,7 +86,7 @@ export async function startGateway(options: GatewayOptions): Promise<RunningGate
     url,
     async close() {
       engines.close();
-      await drain(DRAIN_MS);
+      if (!(await drain(DRAIN_MS))) log.warn(`cut the requests still open after ${DRAIN_MS} ms`);
     },
   };
 }

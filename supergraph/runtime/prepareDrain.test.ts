@@ -12,9 +12,9 @@ const PATIENCE = 600_000;
 const cleanUps: (() => unknown)[] = [];
 afterEach(() => cleanUps.splice(0).forEach((cleanUp) => cleanUp()));
 
-async function start() {
+async function start(graceMs = 20) {
   const server = createServer({ keepAliveTimeout: PATIENCE });
-  const drain = prepareDrain(server);
+  const drain = prepareDrain(server, graceMs);
   await once(server.listen(0, '127.0.0.1'), 'listening');
   cleanUps.push(() => server.close().closeAllConnections());
   const { port } = server.address() as AddressInfo;
@@ -51,12 +51,17 @@ test('closes a connection that becomes idle later', async () => {
   expect(await drained).toBe(true);
 });
 
-test('answers the first request of a connection that was open, as its last', async () => {
-  const { drain, open, ask } = await start();
-  const socket = await open();
+test('answers one more request on a new or an idle connection, as its last', async () => {
+  const { drain, open, ask } = await start(PATIENCE);
+  const [unused, idle] = [await open(), await open()];
+  (await ask(idle)).end('before');
+  await once(idle, 'readable');
   const drained = drain(PATIENCE);
-  (await ask(socket)).end('only');
-  expect(await text(socket)).toMatch(/connection: close[^]*only$/i);
+  await sleep(50);
+  for (const socket of [unused, idle]) {
+    (await ask(socket)).end('last');
+    expect(await text(socket)).toMatch(/connection: close[^]*last$/i);
+  }
   expect(await drained).toBe(true);
 });
 
@@ -89,6 +94,15 @@ test('cuts a call that is still open at the limit, and says so', async () => {
   await ask(socket);
   expect(await drain(10)).toBe(false);
   expect(await text(socket)).toBe('');
+});
+
+test('takes no new or idle connection for an open call at the limit', async () => {
+  const { drain, open, ask } = await start(PATIENCE);
+  const [unused, idle] = [await open(), await open()];
+  (await ask(idle)).end('before');
+  await once(idle, 'readable');
+  expect(await drain(0)).toBe(true);
+  expect([await text(unused), await text(idle)]).toEqual(['', expect.stringMatching(/before$/)]);
 });
 
 test('may be asked twice', async () => {

@@ -7,10 +7,10 @@ import type { Outbox } from './Outbox';
 import { readBody } from './readBody';
 import type { Service } from './Service';
 
-/** The HTTP side of a service. `readMetrics` lets a worker answer for all workers. */
+/** The HTTP side of a service. `readMetrics` lets a worker answer for all workers, if they do. */
 export function createApp(
   service: Service,
-  readMetrics = (): Promise<string> => service.metrics.registry.metrics(),
+  readMetrics = (): Promise<string | undefined> => service.metrics.registry.metrics(),
 ): Express {
   const app = express();
   app.disable('x-powered-by').disable('etag').set('query parser', false);
@@ -25,7 +25,9 @@ export function createApp(
       .json({ status, schemaId: env.pipeline.policies.current?.id });
   });
   app.get('/metrics', async (_request, response) => {
-    response.type(service.metrics.registry.contentType).send(await readMetrics());
+    const text = await readMetrics();
+    if (text === undefined) response.status(503).json({ status: 'not every worker reported' });
+    else response.type(service.metrics.registry.contentType).send(text);
   });
   return app;
 }

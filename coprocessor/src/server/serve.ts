@@ -20,12 +20,14 @@ export interface ListenOptions {
 
 /** Longer than the router keeps an idle connection, so that it never writes to one we closed. */
 const KEEP_ALIVE_MS = 120_000;
+/** On shutdown, time for a call that the router has sent over an idle connection to arrive. */
+const IDLE_GRACE_MS = 500;
 
 /** Serves until SIGTERM or SIGINT, and then drains and exits. Resolves to its URL. */
 export async function serve(
   service: Service,
   options: ListenOptions,
-  readMetrics?: () => Promise<string>,
+  readMetrics?: () => Promise<string | undefined>,
 ): Promise<string> {
   // V8 otherwise lets garbage grow to three times the live heap, which full caches make large.
   setFlagsFromString('--heap-growing-percent=50');
@@ -39,7 +41,7 @@ export async function serve(
     else app(request, response);
   });
   server.keepAliveTimeout = KEEP_ALIVE_MS;
-  const drain = prepareDrain(server);
+  const drain = prepareDrain(server, IDLE_GRACE_MS);
   await listen(server, options);
   service.start();
 

@@ -17,15 +17,29 @@ const RESTART_DELAY_MS = 1000;
 export function superviseWorkers(count: number, log: Logger): Promise<string> {
   const aggregator = new AggregatorRegistry();
   const workers = new Set<Worker>();
+  const openScrapes = new Set<() => void>();
   let listening = 0;
   let stopping = false;
 
   const stop = (): void => {
     stopping = true;
     if (workers.size === 0) process.exit(0);
+    for (const refuse of openScrapes) refuse();
     for (const worker of workers) worker.process.kill('SIGTERM');
   };
   process.on('SIGTERM', stop).on('SIGINT', stop);
+
+  // A sum without the workers that have left would read as counters that were reset.
+  const sumMetrics = (): Promise<string | undefined> =>
+    new Promise((resolve) => {
+      if (stopping) return resolve(undefined);
+      const end = (text?: string): void => {
+        openScrapes.delete(end);
+        resolve(text);
+      };
+      openScrapes.add(end);
+      aggregator.clusterMetrics().then(end, () => end());
+    });
 
   return new Promise((resolve, reject) => {
     const start = (): void => {
@@ -40,10 +54,9 @@ export function superviseWorkers(count: number, log: Logger): Promise<string> {
           reject(new Error(message.reason));
         }
         if (message.authz === 'metrics') {
-          void aggregator
-            .clusterMetrics()
-            .catch(() => undefined)
-            .then((text) => worker.isConnected() && worker.send({ ...message, text }));
+          void sumMetrics().then(
+            (text) => worker.isConnected() && worker.send({ ...message, text }),
+          );
         }
       });
       worker.on('exit', (code, signal) => {
@@ -71,15 +84,12 @@ export async function serveAsWorker(
     waiting.get(message.id)?.(message.text);
     waiting.delete(message.id);
   });
-  const readMetrics = async (): Promise<string> => {
-    const id = nextId++;
-    const text = await new Promise<string | undefined>((resolve) => {
+  const readMetrics = (): Promise<string | undefined> =>
+    new Promise((resolve) => {
+      const id = nextId++;
       waiting.set(id, resolve);
       send({ authz: 'metrics', id });
     });
-    if (text === undefined) throw new Error('Not every worker reported its metrics.');
-    return text;
-  };
 
   try {
     const service = await createService();
