@@ -40,10 +40,21 @@ test('refuses new connections, and closes an idle one', async () => {
   await expect(open()).rejects.toThrow('ECONNREFUSED');
 });
 
-test('closes a connection that becomes idle later', async () => {
+test('tells the sender of an open call not to use its connection again', async () => {
+  const { drain, open, ask } = await start(PATIENCE);
+  const socket = await open();
+  const response = await ask(socket);
+  const drained = drain(PATIENCE);
+  response.end('late');
+  expect(await text(socket)).toMatch(/connection: close[^]*late$/i);
+  expect(await drained).toBe(true);
+});
+
+test('closes a connection whose reply had begun, once it has ended', async () => {
   const { drain, open, ask } = await start();
   const socket = await open();
   const response = await ask(socket);
+  response.writeHead(200, { 'content-length': 4 }).flushHeaders();
   const drained = drain(PATIENCE);
   await sleep(200);
   response.end('late');

@@ -1,4 +1,4 @@
-import type { Server, ServerResponse } from 'node:http';
+import type { IncomingMessage, Server, ServerResponse } from 'node:http';
 import { Server as Listener, type Socket } from 'node:net';
 
 /**
@@ -14,9 +14,15 @@ export type Drain = (limitMs: number) => Promise<boolean>;
  */
 export function prepareDrain(server: Server, graceMs: number): Drain {
   const sockets = new Set<Socket>();
+  const latestReplies = new WeakMap<Socket, ServerResponse>();
+  let draining = false;
   server.on('connection', (socket: Socket) => {
     sockets.add(socket);
     socket.once('close', () => sockets.delete(socket));
+  });
+  server.prependListener('request', ({ socket }: IncomingMessage, response: ServerResponse) => {
+    if (draining) makeLast(response);
+    else latestReplies.set(socket, response);
   });
 
   const closeIdle = (): void => {
@@ -26,9 +32,8 @@ export function prepareDrain(server: Server, graceMs: number): Drain {
   };
 
   return async (limitMs) => {
-    server.prependListener('request', (_request, response: ServerResponse) =>
-      response.setHeader('connection', 'close'),
-    );
+    draining = true;
+    for (const socket of sockets) makeLast(latestReplies.get(socket));
     // A busy process runs a due timer before it reads what has arrived.
     const sweep = setInterval(() => setImmediate(closeIdle), graceMs);
     let inTime = true;
@@ -44,4 +49,9 @@ export function prepareDrain(server: Server, graceMs: number): Drain {
     server.close();
     return inTime;
   };
+}
+
+/** Or the client might send its next request just as we close the connection. */
+function makeLast(response: ServerResponse | undefined): void {
+  if (response?.headersSent === false) response.setHeader('connection', 'close');
 }

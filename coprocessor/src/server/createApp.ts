@@ -49,8 +49,8 @@ export function serveStage(
     const started = performance.now();
     const send = (result: StageResult): void => {
       metrics.stageTimes.add(result.stage, (performance.now() - started) / 1000);
-      if (outbox) outbox.add(() => writeReply(service, response, result));
-      else writeReply(service, response, result);
+      if (outbox) outbox.add(() => writeReply(response, result));
+      else writeReply(response, result);
     };
     const parent = readTraceParent(request.headers.traceparent, request.headers.tracestate);
     if (text !== undefined) return void andThen(handleStage(env, text, parent), send);
@@ -59,15 +59,9 @@ export function serveStage(
   });
 }
 
-function writeReply(
-  service: Service,
-  response: ServerResponse,
-  { status, json }: StageResult,
-): void {
+function writeReply(response: ServerResponse, { status, json }: StageResult): void {
   // An outer app may have answered already, as on a time-out of its own.
   if (response.headersSent) return;
-  // Also for a call from before the drain, or the router might send on a connection that we close.
-  if (service.draining) response.setHeader('connection', 'close');
   const length = Buffer.byteLength(json);
   response.writeHead(status, { 'content-type': 'application/json', 'content-length': length });
   response.end(json);
