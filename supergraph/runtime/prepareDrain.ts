@@ -1,5 +1,8 @@
-import type { IncomingMessage, Server, ServerResponse } from 'node:http';
+import type { Server, ServerResponse } from 'node:http';
 import { Server as Listener, type Socket } from 'node:net';
+
+/** Node keeps the open reply there, undocumented. A record of our own would cost every request. */
+type HttpSocket = Socket & { _httpMessage?: ServerResponse | null };
 
 /**
  * Stops listening and ends each connection once its reply is out. After `limitMs` it cuts the calls
@@ -13,16 +16,10 @@ export type Drain = (limitMs: number) => Promise<boolean>;
  * A request may be on its way over a connection that looks idle, so those get `graceMs` first.
  */
 export function prepareDrain(server: Server, graceMs: number): Drain {
-  const sockets = new Set<Socket>();
-  const latestReplies = new WeakMap<Socket, ServerResponse>();
-  let draining = false;
+  const sockets = new Set<HttpSocket>();
   server.on('connection', (socket: Socket) => {
     sockets.add(socket);
     socket.once('close', () => sockets.delete(socket));
-  });
-  server.prependListener('request', ({ socket }: IncomingMessage, response: ServerResponse) => {
-    if (draining) makeLast(response);
-    else latestReplies.set(socket, response);
   });
 
   const closeIdle = (): void => {
@@ -32,8 +29,8 @@ export function prepareDrain(server: Server, graceMs: number): Drain {
   };
 
   return async (limitMs) => {
-    draining = true;
-    for (const socket of sockets) makeLast(latestReplies.get(socket));
+    for (const socket of sockets) makeLast(socket._httpMessage);
+    server.prependListener('request', (_request, response: ServerResponse) => makeLast(response));
     // A busy process runs a due timer before it reads what has arrived.
     const sweep = setInterval(() => setImmediate(closeIdle), graceMs);
     let inTime = true;
@@ -52,6 +49,6 @@ export function prepareDrain(server: Server, graceMs: number): Drain {
 }
 
 /** Or the client might send its next request just as we close the connection. */
-function makeLast(response: ServerResponse | undefined): void {
+function makeLast(response: ServerResponse | null | undefined): void {
   if (response?.headersSent === false) response.setHeader('connection', 'close');
 }
