@@ -43,6 +43,15 @@ it('uses an endpoint that takes 1.7 s, by a fetch that outlives the call', async
   expect([await who(OLD), issuer.requests.length]).toEqual(['a', 1]);
 });
 
+it('sets the renewal ahead of expiry', async () => {
+  const timers = jest.spyOn(globalThis, 'setTimeout');
+  const { who } = await setUp({ jwksCacheSeconds: 1000 });
+  expect(await who(OLD)).toBe('a');
+  const longest = Math.max(...timers.mock.calls.map(([, ms = 0]) => ms));
+  expect(longest).toBeGreaterThan(500_000);
+  expect(longest).toBeLessThan(1_000_000);
+});
+
 it('renews with no call to prompt it, until it is closed', async () => {
   const { who, issuer, logs, app } = await setUp({ jwksCacheSeconds: 1.4 });
   expect(await who(OLD)).toBe('a');
